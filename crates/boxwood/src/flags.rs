@@ -25,7 +25,7 @@ const OPTIMISATION: &str = "Optimisation";
 const TUNING: &str = "Tuning";
 
 #[derive(Args, Clone, Debug)]
-#[command(allow_negative_numbers = true, about = None, long_about = None)]
+#[command(allow_negative_numbers = true)]
 pub struct SearchFlags {
     /// Widths end at most E * max(1, abs(x)) [default: the model's pragma, else 1e-8]
     #[arg(long, value_name = "E", help_heading = SEARCH)]

@@ -1,9 +1,11 @@
 //! A model that has been read.
 
+use std::fs::{File, Metadata};
+use std::io::Read;
 use std::path::Path;
 use std::time::Instant;
 
-use boxwood_formats::{AmplHeader, Format, Inputs};
+use boxwood_formats::{AmplHeader, Format, Inputs, QUICK_FILE_BYTES};
 use boxwood_model::Problem;
 use xxhash_rust::xxh3::Xxh3Default;
 
@@ -40,13 +42,38 @@ impl Model {
 
     pub(crate) fn open(path: &Path, inputs: &[(&str, &str)], ask: Ask) -> Result<Self, Error> {
         let name = path.display().to_string();
-        let bytes = read_bytes(std::fs::File::open(path), &name)?;
+        let bytes = read_bytes(File::open(path), &name)?;
         Self::read(&bytes, &name, inputs, ask)
+    }
+
+    /// Reads a small model from an ordinary file, which ends within a moment. It gives up on
+    /// anything else, such as a pipe, a missing input or a fault, and leaves that to [`Self::open`].
+    pub(crate) fn open_quickly(path: &Path, given: &[(&str, &str)]) -> Option<Self> {
+        // Asked before opening, since merely opening a pipe may wait for ever.
+        let length = path.metadata().ok().filter(Metadata::is_file)?.len();
+        if !(1..=QUICK_FILE_BYTES as u64).contains(&length) {
+            return None;
+        }
+        let mut bytes = Vec::with_capacity(length as usize + 1);
+        File::open(path).ok()?.take(QUICK_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).ok()?;
+        let name = path.to_string_lossy();
+        let mut inputs = Recorder { given, ask: &|_, _| None, used: Vec::new() };
+        let model = boxwood_formats::read_quickly(&bytes, &name, &mut inputs)?;
+        Self::of(model, &bytes, &name, inputs).ok()
     }
 
     fn read(bytes: &[u8], name: &str, given: &[(&str, &str)], ask: Ask) -> Result<Self, Error> {
         let mut inputs = Recorder { given, ask, used: Vec::new() };
         let model = boxwood_formats::read(bytes, name, None, &mut inputs).map_err(Error::model)?;
+        Self::of(model, bytes, name, inputs)
+    }
+
+    fn of(
+        model: boxwood_formats::Model,
+        bytes: &[u8],
+        name: &str,
+        inputs: Recorder,
+    ) -> Result<Self, Error> {
         inputs.check_all_used(name)?;
         let text = boxwood_formats::decode(bytes);
         let source = if model.format == Format::Ampl { bytes } else { text.as_bytes() };
@@ -110,11 +137,7 @@ pub fn fingerprint<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> u128 {
 }
 
 /// Stops one byte past the readers' limit, so that they refuse an endless source.
-pub(crate) fn read_bytes(
-    source: std::io::Result<impl std::io::Read>,
-    name: &str,
-) -> Result<Vec<u8>, Error> {
-    use std::io::Read;
+pub(crate) fn read_bytes(source: std::io::Result<impl Read>, name: &str) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
     source
         .and_then(|source| {

@@ -10,7 +10,7 @@ use crate::watch::unless_stopped;
 use crate::{Error, ErrorKind, Model, Options, Outcome};
 
 /// The set-up of a graph below this size is too short to be worth a thread that watches it.
-const WATCHED_GRAPH: usize = 500;
+const WATCHED_GRAPH: usize = 4000;
 const PROGRESS_PERIOD: Duration = Duration::from_millis(200);
 
 /// A solver with its limits, its checkpoint and what its report needs.

@@ -17,7 +17,7 @@ use boxwood_model::{Expr, Graph, Problem};
 pub use ampl::{AmplHeader, write_sol};
 pub use decode::decode;
 pub use diagnostic::{Error, Warning};
-pub use limits::MAX_FILE_BYTES;
+pub use limits::{MAX_FILE_BYTES, QUICK_FILE_BYTES};
 
 use diagnostic::Fault;
 
@@ -57,10 +57,29 @@ pub fn read(
     format: Option<Format>,
     inputs: &mut dyn Inputs,
 ) -> Result<Model, Error> {
+    read_within(bytes, name, format, limits::MAX_STEPS, inputs)
+}
+
+/// As [`read`], but it gives up on a model that is long, expands greatly or has a fault. So it
+/// always ends within a moment.
+pub fn read_quickly(bytes: &[u8], name: &str, inputs: &mut dyn Inputs) -> Option<Model> {
+    if bytes.len() > QUICK_FILE_BYTES {
+        return None;
+    }
+    read_within(bytes, name, None, limits::QUICK_STEPS, inputs).ok()
+}
+
+fn read_within(
+    bytes: &[u8],
+    name: &str,
+    format: Option<Format>,
+    most_steps: usize,
+    inputs: &mut dyn Inputs,
+) -> Result<Model, Error> {
     limits::check_file_size(bytes.len()).map_err(|fault| Error::new(fault, name, ""))?;
     let format = format.or_else(|| detect::from_name(name));
     if matches!(format, None | Some(Format::Ampl)) && ampl::is_binary(bytes) {
-        return ampl::read_binary(bytes, name);
+        return ampl::read_binary(bytes, name, most_steps);
     }
     let source = decode::decode(bytes);
     let format = match format {
@@ -68,11 +87,12 @@ pub fn read(
         None => detect::from_content(&source).map_err(|fault| Error::new(fault, name, &source))?,
     };
     if format == Format::Ampl {
-        return ampl::read_text(&source, name);
+        return ampl::read_text(&source, name, most_steps);
     }
-    let (problem, warnings) =
-        stack::with_enough(inputs, |stack, inputs| text::read(&source, format, stack, inputs))
-            .map_err(|fault| Error::new(fault, name, &source))?;
+    let (problem, warnings) = stack::with_enough(inputs, |stack, inputs| {
+        text::read(&source, format, most_steps, stack, inputs)
+    })
+    .map_err(|fault| Error::new(fault, name, &source))?;
     let warnings = warnings.into_iter().map(|fault| Warning::new(fault, name, &source)).collect();
     Ok(Model { problem, format, warnings, ampl: None })
 }

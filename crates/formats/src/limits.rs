@@ -16,7 +16,11 @@ const MAX_VARIABLES: usize = 4_000 * SCALE;
 pub const MAX_DEPTH: usize = 100_000;
 
 /// A step is about the time that it takes to look at one term.
-const MAX_STEPS: usize = 128_000 * SCALE;
+pub const MAX_STEPS: usize = 128_000 * SCALE;
+
+/// The most text and the most steps in a quick reading, which takes a few hundredths of a second.
+pub const QUICK_FILE_BYTES: usize = 256 << 10;
+pub const QUICK_STEPS: usize = MAX_STEPS / 128;
 
 /// The cost of a new node of the graph, in steps.
 const NODE: usize = 8;
@@ -40,20 +44,21 @@ pub fn check_variables(count: usize, at: usize) -> Result<()> {
 /// Bounds the time and the memory that reading takes.
 pub struct Budget {
     steps: usize,
+    most: usize,
     /// Nodes that were in the graph before reading began, which are not charged.
     earlier_nodes: usize,
 }
 
 impl Budget {
-    pub fn new(graph: &Graph) -> Self {
-        Self { steps: 0, earlier_nodes: graph.size() }
+    pub fn new(graph: &Graph, most: usize) -> Self {
+        Self { steps: 0, most, earlier_nodes: graph.size() }
     }
 
     /// Charges `steps`, and the growth of the graph so far.
     #[inline]
     pub fn spend(&mut self, steps: usize, graph: &Graph, at: usize) -> Result<()> {
         self.steps = self.steps.saturating_add(steps);
-        if self.spent(graph) > MAX_STEPS { Err(too_large(at)) } else { Ok(()) }
+        if self.spent(graph) > self.most { Err(too_large(at)) } else { Ok(()) }
     }
 
     #[inline]

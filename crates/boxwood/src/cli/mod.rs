@@ -31,6 +31,8 @@ enum Status {
 /// Finds and proves every solution of a nonlinear system, and every global optimum.
 #[derive(Parser)]
 #[command(name = "boxwood", bin_name = "boxwood", version, args_override_self = true)]
+// Only the arguments of the chosen subcommand are built.
+#[command(defer = true)]
 #[command(after_help = "`boxwood STUB -AMPL` serves Pyomo, JuMP and AMPL.\n\n\
     Exit status: 0 complete, 2 a wrong call or model, 3 stopped with a partial answer, 1 other.")]
 enum Command {

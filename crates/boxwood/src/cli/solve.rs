@@ -46,8 +46,13 @@ pub fn run(arguments: Arguments, job: Job, started: Instant) -> Result<Status, E
         return Err(Error::options("contract has no search to save or resume; use solve"));
     }
 
+    // A thread that watches the reading would cost more than the whole search of a small model.
+    let search = match source.read_quickly() {
+        Some(model) => Search::new(model, &options, started)?,
+        None => Search::read(move || source.read(), &options, started)?,
+    };
     // Never freed: that would take time that the user waits for.
-    let search = Box::leak(Box::new(Search::read(move || source.read(), &options, started)?));
+    let search = Box::leak(Box::new(search));
     let drawing = match (plot, search.variables()) {
         (Some(path), Some(variables)) => Some((path, Axes::choose(variables, axes.as_deref())?)),
         _ => None,

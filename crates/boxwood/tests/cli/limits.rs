@@ -29,6 +29,36 @@ fn the_time_limit_covers_reading() {
     assert_eq!(answer["pending"], 1);
 }
 
+#[test]
+fn the_time_limit_covers_a_short_file_that_expands_greatly() {
+    let folder = Folder::new();
+    let text = "Variable: x; Body: minimize Sum(i in [1..3000], j in [1..1000]) sin(i*x + j);";
+    let file = folder.write("wide.num", text);
+    let answer = assert_stopped(run(&["solve", &file, "--json", "--timeout", "0"], ""), "timeout");
+    assert_eq!(answer["variables"], serde_json::json!([]));
+}
+
+#[test]
+fn a_file_that_outgrows_the_quick_reading_is_still_solved() {
+    let folder = Folder::new();
+    let (open, close) = ("(".repeat(50_000), ")".repeat(50_000));
+    for left in [format!("{open}x{close}"), "x + Sum(i in [1..1000000]) (i - i)".to_owned()] {
+        let text = format!("Variable: x in [0..5]; Body: solve system all {left} = 2;");
+        let answer =
+            run(&["solve", &folder.write("m.num", text), "--json"], "").ended_with(0).json();
+        assert!(matches!(solutions(&answer), [root] if covers(root, &[2.0])), "{answer}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_time_limit_covers_a_named_pipe_that_nobody_writes_to() {
+    let folder = Folder::new();
+    let pipe = folder.path("pipe.num");
+    assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+    assert_stopped(run(&["solve", &pipe, "--json", "--timeout", "0.05"], ""), "timeout");
+}
+
 #[cfg(unix)]
 #[test]
 fn signals_stop_the_search_and_save_it() {

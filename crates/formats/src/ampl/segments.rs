@@ -44,9 +44,13 @@ struct Reader<'a> {
 
 const ROW_NAMES: [&str; 2] = ["constraint", "objective"];
 
-pub fn read<'a>(scanner: Scanner<'a>, header: &'a Header) -> Result<(Problem, Vec<Fault>)> {
+pub fn read<'a>(
+    scanner: Scanner<'a>,
+    header: &'a Header,
+    most_steps: usize,
+) -> Result<(Problem, Vec<Fault>)> {
     let mut problem = Problem::default();
-    let mut budget = Budget::new(&problem.graph);
+    let mut budget = Budget::new(&problem.graph, most_steps);
     let (sizes, defined) = (&header.echoed, header.defined_variables);
     budget.spend(4 * (sizes.constraints + sizes.objectives) + defined, &problem.graph, 0)?;
     let mut variables: Vec<_> = (0..sizes.variables)

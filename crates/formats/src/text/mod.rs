@@ -23,7 +23,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::{Fault, Result};
 use crate::encode::Encoder;
-use crate::limits::Budget;
+use crate::limits::{Budget, MAX_STEPS};
 use crate::stack::Stack;
 use crate::{Format, Inputs};
 use function::Function;
@@ -67,10 +67,11 @@ struct Reader<'a> {
 pub fn read(
     source: &str,
     format: Format,
+    most_steps: usize,
     stack: Stack,
     inputs: &mut dyn Inputs,
 ) -> Result<(Problem, Vec<Fault>)> {
-    let mut reader = Reader::new(source, format, Graph::new(), stack);
+    let mut reader = Reader::new(source, format, Graph::new(), most_steps, stack);
     reader.advance()?;
     if reader.is(Kind::End) {
         return Err(Fault::new(0, "the model is empty"));
@@ -89,14 +90,14 @@ pub fn read(
 
 /// Adds the constant expression `source` to `graph`.
 pub fn number(graph: &mut Graph, source: &str, stack: Stack) -> Result<Expr> {
-    let mut reader = Reader::new(source, Format::Numerica, std::mem::take(graph), stack);
+    let mut reader = Reader::new(source, Format::Numerica, std::mem::take(graph), MAX_STEPS, stack);
     let result = reader.lone_constant();
     *graph = reader.problem.graph;
     result
 }
 
 impl<'a> Reader<'a> {
-    fn new(source: &'a str, format: Format, graph: Graph, stack: Stack) -> Self {
+    fn new(source: &'a str, format: Format, graph: Graph, most_steps: usize, stack: Stack) -> Self {
         let nothing = Token { kind: Kind::End, start: 0, end: 0 };
         Self {
             source,
@@ -114,7 +115,7 @@ impl<'a> Reader<'a> {
             waiting: Vec::new(),
             ranges: FxHashSet::default(),
             placeholders: 0,
-            budget: Budget::new(&graph),
+            budget: Budget::new(&graph, most_steps),
             problem: Problem { graph, ..Problem::default() },
             warnings: Vec::new(),
             stack,
