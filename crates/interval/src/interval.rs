@@ -51,7 +51,12 @@ impl Interval {
     }
 
     /// The tightest enclosure of an integer.
+    #[inline]
     pub fn from_i128(n: i128) -> Self {
+        // Every integer up to 2^53 is a double, and converting from 64 bits is far quicker.
+        if n.unsigned_abs() <= 1 << 53 {
+            return Self::raw(n as i64 as f64, n as i64 as f64);
+        }
         // A magnitude is at most 2^127, so its nearest double converts back without saturating.
         let size = n.unsigned_abs();
         let nearest = size as f64;

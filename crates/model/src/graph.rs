@@ -8,6 +8,7 @@ use boxwood_interval::{Binary, Interval, Regularity, Unary};
 use rustc_hash::FxHashMap;
 
 use crate::Rational;
+use crate::index::{Digest, Index};
 
 /// A node of a [`Graph`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -88,11 +89,13 @@ struct Entry {
     constant: u32,
     /// The first operation that had this node as its newest operand. Most nodes have only one, so
     /// building seldom touches `Graph::operations`, where every look-up is a cache miss.
-    first_user: Option<Expr>,
+    first_user: Expr,
     total: bool,
 }
 
 const NOT_CONSTANT: u32 = u32::MAX;
+/// Zero is no operation, and so the user of nothing.
+const NO_USER: Expr = Graph::ZERO;
 
 #[derive(Clone, Debug)]
 struct Constant {
@@ -104,8 +107,8 @@ struct Constant {
 pub struct Graph {
     entries: Vec<Entry>,
     constants: Vec<Constant>,
-    operations: FxHashMap<Node, Expr>,
-    fractions: FxHashMap<Rational, Expr>,
+    operations: Index<Expr>,
+    fractions: Index<Expr>,
     /// Numbers that are not small fractions, by their text.
     literals: FxHashMap<String, Expr>,
     has_ranges: bool,
@@ -124,10 +127,10 @@ impl Graph {
 
     pub fn new() -> Self {
         let mut graph = Self {
-            entries: Vec::new(),
-            constants: Vec::new(),
-            operations: FxHashMap::default(),
-            fractions: FxHashMap::default(),
+            entries: Vec::with_capacity(64),
+            constants: Vec::with_capacity(16),
+            operations: Index::with_capacity(14),
+            fractions: Index::with_capacity(14),
             literals: FxHashMap::default(),
             has_ranges: false,
         };
@@ -175,7 +178,7 @@ impl Graph {
             self.constants.push(constant);
             self.constants.len() as u32 - 1
         });
-        self.entries.push(Entry { node, constant, first_user: None, total });
+        self.entries.push(Entry { node, constant, first_user: NO_USER, total });
         Expr(self.entries.len() as u32 - 1)
     }
 
@@ -188,12 +191,13 @@ impl Graph {
     }
 
     pub fn fraction(&mut self, value: Rational) -> Expr {
-        if let Some(&known) = self.fractions.get(&value) {
+        let digest = Digest::of(&value);
+        if let Some(known) = self.fractions.find(digest, |e| self.exact(e) == Some(value)) {
             return known;
         }
         let constant = Constant { enclosure: value.enclosure(), exact: Some(value) };
         let e = self.push(Node::Number, Some(constant), true);
-        self.fractions.insert(value, e);
+        self.fractions.add(digest, e);
         e
     }
 
@@ -298,33 +302,40 @@ impl Graph {
         if let Some(simpler) = self.simplify(node) {
             return simpler;
         }
-        let newest = node.operands().max();
+        let (mut newest, mut constant, mut total) = (None, true, true);
+        for a in node.operands() {
+            newest = newest.max(Some(a));
+            constant &= self.is_constant(a);
+            total &= self.is_total(a);
+        }
+        constant &= !matches!(node, Node::Variable(_));
+        if let Some(value) = constant.then(|| self.fold(node)).flatten() {
+            return self.fraction(value);
+        }
         let first_user = newest.map(|a| self.entries[a.index()].first_user);
         let known = match first_user {
-            Some(None) => None,
-            Some(Some(user)) if self.node(user) == node => Some(user),
-            _ => self.operations.get(&node).copied(),
+            Some(NO_USER) => None,
+            Some(user) if self.node(user) == node => Some(user),
+            _ => self.operations.find(Digest::of(&node), |e| self.node(e) == node),
         };
         if let Some(known) = known {
             return known;
         }
-        let constant =
-            !matches!(node, Node::Variable(_)) && node.operands().all(|a| self.is_constant(a));
-        if let Some(value) = constant.then(|| self.fold(node)).flatten() {
-            return self.fraction(value);
-        }
+        let range = |a| self.enclosure(a).unwrap_or(Interval::ENTIRE);
         let (enclosure, regularity) = match node {
-            Node::Add(..) | Node::Sub(..) | Node::Mul(..) if !constant => {
-                (Interval::ENTIRE, Regularity::Smooth)
-            }
-            _ => node.apply(|a| self.enclosure(a).unwrap_or(Interval::ENTIRE)),
+            _ if constant => node.apply(range),
+            Node::Div(_, b) => (Interval::ENTIRE, Regularity::of_division(range(b))),
+            Node::Powi(a, n) => (Interval::ENTIRE, Regularity::of_powi(range(a), n)),
+            Node::Unary(f, a) => (Interval::ENTIRE, f.regularity(range(a))),
+            Node::Binary(f, a, b) => (Interval::ENTIRE, f.regularity(range(a), range(b))),
+            _ => (Interval::ENTIRE, Regularity::Smooth),
         };
-        let total = regularity >= Regularity::Defined && node.operands().all(|a| self.is_total(a));
+        total &= regularity >= Regularity::Defined;
         let constant = (constant && total).then_some(Constant { enclosure, exact: None });
         let e = self.push(node, constant, total);
-        match newest.filter(|_| first_user == Some(None)) {
-            Some(a) => self.entries[a.index()].first_user = Some(e),
-            None => _ = self.operations.insert(node, e),
+        match newest.filter(|_| first_user == Some(NO_USER)) {
+            Some(a) => self.entries[a.index()].first_user = e,
+            None => self.operations.add(Digest::of(&node), e),
         }
         e
     }

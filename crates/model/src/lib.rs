@@ -6,6 +6,7 @@
 mod derivative;
 mod evaluate;
 mod graph;
+mod index;
 mod problem;
 mod rational;
 pub mod rewrite;

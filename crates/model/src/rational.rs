@@ -1,21 +1,59 @@
 //! Exact fractions of bounded size. An operation that would outgrow the bound gives `None`, and
 //! the graph then keeps the constant as an expression with an enclosure.
 
+use std::cmp::Ordering;
+use std::num::NonZero;
+
 use boxwood_interval::{Interval, Unary};
 use num_rational::Ratio;
-use num_traits::{CheckedAdd, CheckedMul};
 
 /// Leaves headroom, so that negation, `floor` and `ceil` cannot overflow.
 const LIMIT: u128 = 1 << 120;
 
 /// A fraction in lowest terms, with a positive denominator.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Rational(Ratio<i128>);
+///
+/// Sums and products are not those of `Ratio`, which takes several greatest common divisors in 128
+/// bits for each, and so was the larger part of reading a model with many coefficients.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Rational {
+    numerator: i128,
+    denominator: NonZero<i128>,
+}
 
-// `Ratio` hashes a continued fraction so as to serve unreduced values; ours are always reduced.
-impl std::hash::Hash for Rational {
-    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        (self.numerator(), self.denominator()).hash(state);
+impl Ord for Rational {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.ratio().cmp(&other.ratio())
+    }
+}
+
+impl PartialOrd for Rational {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// The greatest common divisor of any `a` and a positive `b`.
+fn gcd(a: i128, b: i128) -> i128 {
+    let (mut a, mut b) = (a.unsigned_abs(), b.unsigned_abs());
+    while (a | b) >> 64 != 0 {
+        if b == 0 {
+            return a as i128;
+        }
+        (a, b) = (b, a % b);
+    }
+    let (mut a, mut b) = (a as u64, b as u64);
+    while b > 1 {
+        (a, b) = (b, a % b);
+    }
+    if b == 1 { 1 } else { a.into() }
+}
+
+/// `n / divisor`, for a positive divisor. Most numbers are small, and 128-bit division is slow.
+fn divide(n: i128, divisor: i128) -> i128 {
+    match (i64::try_from(n), i64::try_from(divisor)) {
+        (_, Ok(1)) => n,
+        (Ok(n), Ok(divisor)) => (n / divisor).into(),
+        _ => n / divisor,
     }
 }
 
@@ -24,27 +62,30 @@ impl Rational {
     pub const ONE: Self = Self::integer(1);
 
     pub const fn integer(n: i64) -> Self {
-        Self(Ratio::new_raw(n as i128, 1))
+        Self { numerator: n as i128, denominator: NonZero::new(1).unwrap() }
     }
 
     pub fn new(numerator: i128, denominator: i128) -> Option<Self> {
-        let fits = numerator.unsigned_abs() < LIMIT && denominator.unsigned_abs() < LIMIT;
-        match denominator {
-            0 => None,
-            1 => fits.then(|| Self(Ratio::new_raw(numerator, 1))),
-            _ => fits.then(|| Self(Ratio::new(numerator, denominator))),
+        if denominator == 0 || numerator.unsigned_abs().max(denominator.unsigned_abs()) >= LIMIT {
+            return None;
         }
+        Self::reduce(if denominator < 0 { -numerator } else { numerator }, denominator.abs())
     }
 
-    fn bounded(ratio: Ratio<i128>) -> Option<Self> {
-        (ratio.numer().unsigned_abs() < LIMIT && ratio.denom().unsigned_abs() < LIMIT)
-            .then_some(Self(ratio))
+    /// From any terms with a positive denominator.
+    fn reduce(numerator: i128, denominator: i128) -> Option<Self> {
+        let common = gcd(numerator, denominator);
+        Self::bounded(divide(numerator, common), divide(denominator, common))
     }
 
-    /// The same fraction in 64 bits, if it is so small that no product of two can overflow.
-    fn narrow(self) -> Option<Ratio<i64>> {
-        let part = |n: i128| i32::try_from(n).ok().map(i64::from);
-        Some(Ratio::new_raw(part(self.numerator())?, part(self.denominator())?))
+    /// From lowest terms with a positive denominator.
+    fn bounded(numerator: i128, denominator: i128) -> Option<Self> {
+        (numerator.unsigned_abs() < LIMIT && denominator.unsigned_abs() < LIMIT)
+            .then_some(Self { numerator, denominator: NonZero::new(denominator)? })
+    }
+
+    fn ratio(self) -> Ratio<i128> {
+        Ratio::new_raw(self.numerator(), self.denominator())
     }
 
     /// The exact value of a double.
@@ -111,11 +152,11 @@ impl Rational {
     }
 
     pub fn numerator(self) -> i128 {
-        *self.0.numer()
+        self.numerator
     }
 
     pub fn denominator(self) -> i128 {
-        *self.0.denom()
+        self.denominator.get()
     }
 
     pub fn to_integer(self) -> Option<i64> {
@@ -131,37 +172,38 @@ impl Rational {
     }
 
     pub fn checked_add(self, other: Self) -> Option<Self> {
-        if self.denominator() == 1 && other.denominator() == 1 {
-            return Self::new(self.numerator() + other.numerator(), 1);
+        let (a, b, c, d) =
+            (self.numerator, self.denominator(), other.numerator, other.denominator());
+        if b == d {
+            return Self::reduce(a + c, b);
         }
-        Self::bounded(self.0.checked_add(&other.0)?)
+        let common = gcd(b, d);
+        let (b_rest, d_rest) = (divide(b, common), divide(d, common));
+        let numerator = a.checked_mul(d_rest)?.checked_add(c.checked_mul(b_rest)?)?;
+        // The numerator shares no factor with either rest, so only one of `common` can cancel.
+        let cancelled = gcd(numerator, common);
+        Self::bounded(divide(numerator, cancelled), divide(b_rest.checked_mul(d)?, cancelled))
     }
 
     pub fn checked_mul(self, other: Self) -> Option<Self> {
-        if self.denominator() == 1 && other.denominator() == 1 {
-            return Self::new(self.numerator().checked_mul(other.numerator())?, 1);
-        }
-        // Dividing 128-bit numbers is several times slower, and most fractions are small.
-        if let (Some(a), Some(b)) = (self.narrow(), other.narrow())
-            && let Some(product) = a.checked_mul(&b)
-        {
-            return Some(Self(Ratio::new_raw(
-                (*product.numer()).into(),
-                (*product.denom()).into(),
-            )));
-        }
-        Self::bounded(self.0.checked_mul(&other.0)?)
+        let (a, b, c, d) =
+            (self.numerator, self.denominator(), other.numerator, other.denominator());
+        let (of_ad, of_cb) = (gcd(a, d), gcd(c, b));
+        Self::bounded(
+            divide(a, of_ad).checked_mul(divide(c, of_cb))?,
+            divide(b, of_cb).checked_mul(divide(d, of_ad))?,
+        )
     }
 
     pub fn checked_recip(self) -> Option<Self> {
-        (self.numerator() != 0).then(|| Self(self.0.recip()))
+        Self::bounded(self.denominator() * self.numerator.signum(), self.numerator.abs())
     }
 
     pub fn checked_powi(self, n: i32) -> Option<Self> {
         let base = if n < 0 { self.checked_recip()? } else { self };
         let numerator = base.numerator().checked_pow(n.unsigned_abs())?;
         let denominator = base.denominator().checked_pow(n.unsigned_abs())?;
-        Self::bounded(Ratio::new_raw(numerator, denominator))
+        Self::bounded(numerator, denominator)
     }
 
     /// A positive number to a fractional power, if that is a fraction, as `8^(2/3)` is.
@@ -181,8 +223,8 @@ impl Rational {
         match function {
             Abs => Some(self.max(-self)),
             Sign => Some(Self::integer(self.numerator().signum() as i64)),
-            Floor => Self::bounded(self.0.floor()),
-            Ceil => Self::bounded(self.0.ceil()),
+            Floor => Self::bounded(self.ratio().floor().to_integer(), 1),
+            Ceil => Self::bounded(self.ratio().ceil().to_integer(), 1),
             Sqrt => {
                 let root = |n: i128| n.checked_isqrt().filter(|root| root * root == n);
                 Self::new(root(self.numerator())?, root(self.denominator())?)
@@ -200,13 +242,39 @@ impl std::ops::Neg for Rational {
     type Output = Self;
 
     fn neg(self) -> Self {
-        Self(-self.0)
+        Self { numerator: -self.numerator, ..self }
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use num_traits::{CheckedAdd, CheckedMul};
+
     use super::*;
+
+    #[test]
+    fn arithmetic_agrees_with_that_of_ratio() {
+        let mut random = fastrand::Rng::with_seed(7);
+        let terms = |x: Rational| (x.numerator(), x.denominator());
+        let fitting = |x: Ratio<i128>| {
+            Some(x.into_raw()).filter(|x| x.0.unsigned_abs().max(x.1.unsigned_abs()) < LIMIT)
+        };
+        for _ in 0..50_000 {
+            // Products of the same few numbers, so that there is much to cancel.
+            let factors = [(); 5].map(|()| random.i128(..) >> random.u32(88..128));
+            let mut term = || (0..random.u8(..4)).map(|_| factors[random.usize(..5)]).product();
+            let [a, b, c, d]: [i128; 4] = [(); 4].map(|()| term());
+            let (Some(x), Some(y)) = (Rational::new(a, b), Rational::new(c, d)) else {
+                assert!(b == 0 || d == 0);
+                continue;
+            };
+            let (p, q) = (Ratio::new(a, b), Ratio::new(c, d));
+            assert_eq!((terms(x), x.cmp(&y)), (p.into_raw(), p.cmp(&q)));
+            assert_eq!(x.checked_add(y).map(terms), p.checked_add(&q).and_then(fitting));
+            assert_eq!(x.checked_mul(y).map(terms), p.checked_mul(&q).and_then(fitting));
+            assert_eq!(x.checked_recip().map(terms), (a != 0).then(|| p.recip().into_raw()));
+        }
+    }
 
     #[test]
     fn decimals_and_doubles_are_exact() {

@@ -125,7 +125,9 @@ pub fn decompose(system: &System, whole: &Block) -> Option<Vec<Block>> {
         .map(|&tape| {
             let own = system.defined_by(tape as usize).map(|slot| slot as u32);
             let inputs = system.inputs_of(&system.tapes[tape as usize]).iter().copied();
-            own.into_iter().chain(inputs).filter(|&slot| is_unknown[slot as usize]).collect()
+            let mut slots = Vec::with_capacity(inputs.len() + 1);
+            slots.extend(own.into_iter().chain(inputs).filter(|&slot| is_unknown[slot as usize]));
+            slots
         })
         .collect();
     let owner = perfect_matching(&edges, system.size)?;
@@ -171,9 +173,11 @@ fn perfect_matching(edges: &[Vec<u32>], slots: usize) -> Option<Vec<u32>> {
     let mut owner = vec![FREE; slots];
     let mut visited = vec![FREE; slots];
     let mut work = 1_000_000 + 20 * edges.iter().map(Vec::len).sum::<usize>();
+    // A path of rows, each with the number of its edges tried so far.
+    let mut path = Vec::new();
     for start in 0..edges.len() as u32 {
-        // A path of rows, each with the number of its edges tried so far.
-        let mut path = vec![(start, 0)];
+        path.clear();
+        path.push((start, 0));
         loop {
             let &(row, tried) = path.last()?;
             let own = &edges[row as usize];

@@ -3,8 +3,6 @@
 //! Two spheres meet in a plane, but no method that looks at one equation at a time sees it. The new
 //! equations are added beside the old, so nothing depends on this rule finding them all.
 
-use rustc_hash::FxHashMap;
-
 use super::forms::Term;
 use super::{Form, Forms, Shape};
 use crate::{Expr, Graph};
@@ -44,18 +42,19 @@ pub(super) fn implied(forms: &mut Forms, equations: &[Form]) -> Vec<Form> {
         MOST_WORK.min(WORK_PER_TERM * rows.iter().map(|row| row.terms.len()).sum::<usize>());
 
     // A row with a nonlinear monomial of its own can be no part of a linear combination.
+    let mut counts = vec![0u32; forms.size()];
+    rows.iter().flat_map(|row| &row.terms).for_each(|term| counts[term.0.index()] += 1);
+    let mut monomials = counts.iter().filter(|&&count| count > 0).count();
     loop {
-        let mut counts: FxHashMap<Form, u32> = FxHashMap::default();
-        rows.iter()
-            .flat_map(|row| &row.terms)
-            .for_each(|term| *counts.entry(term.0).or_default() += 1);
-        let before = rows.len();
-        rows.retain(|row| {
-            row.terms.iter().all(|term| counts[&term.0] > 1 || is_linear(forms, term.0))
-        });
-        work = work.saturating_sub(counts.len() / 4);
-        if rows.len() == before || work == 0 {
+        work = work.saturating_sub(monomials / 4);
+        let is_own = |term: &Term| counts[term.0.index()] == 1 && !is_linear(forms, term.0);
+        let dropped: Vec<Row> = rows.extract_if(.., |row| row.terms.iter().any(is_own)).collect();
+        if dropped.is_empty() || work == 0 {
             break;
+        }
+        for term in dropped.iter().flat_map(|row| &row.terms) {
+            counts[term.0.index()] -= 1;
+            monomials -= usize::from(counts[term.0.index()] == 0);
         }
     }
     let mut linear = Vec::new();
@@ -112,9 +111,20 @@ fn eliminate(forms: &mut Forms, row: &mut Row, source: &Row, pivot: Term, work: 
     let ratio = forms.graph.div(row.terms.remove(at).1, pivot.1);
     let factor = forms.graph.neg(ratio);
     let others = source.terms.iter().filter(|term| term.0 != pivot.0);
+    row.terms.reserve(source.terms.len());
     row.terms
         .extend(others.map(|&(form, coefficient)| (form, forms.graph.mul(factor, coefficient))));
     forms.collect(&mut row.terms);
+}
+
+fn can_expand(forms: &Forms, form: Form) -> bool {
+    match forms.shape(form) {
+        Shape::Constant(_) | Shape::Sum { .. } => true,
+        Shape::Product(factors) => {
+            factors.iter().any(|f| matches!(forms.shape(f.0), Shape::Sum { .. }))
+        }
+        _ => false,
+    }
 }
 
 /// Factors with their exponents, and a coefficient.
@@ -132,13 +142,19 @@ impl Expander {
 
     /// The form as sorted monomials. What is nested deeper than a few levels stays whole.
     pub fn expand(&mut self, forms: &mut Forms, form: Form, depth: usize) -> Vec<Term> {
-        let whole = vec![(form, Graph::ONE)];
+        let whole = || vec![(form, Graph::ONE)];
         let mut terms = match forms.shape(form) {
             &Shape::Constant(value) => vec![(self.one, value)],
-            _ if depth > 4 || self.work == 0 => whole,
+            _ if depth > 4 || self.work == 0 || !can_expand(forms, form) => return whole(),
             Shape::Sum { offset, terms } => {
-                let mut all = vec![(self.one, *offset)];
+                let mut all = Vec::with_capacity(terms.len() + 1);
+                all.push((self.one, *offset));
                 for (operand, coefficient) in terms.clone() {
+                    if !can_expand(forms, operand) {
+                        self.work = self.work.saturating_sub(1);
+                        all.push((operand, coefficient));
+                        continue;
+                    }
                     let inner = self.expand(forms, operand, depth + 1);
                     self.work = self.work.saturating_sub(inner.len());
                     all.extend(
@@ -147,12 +163,10 @@ impl Expander {
                 }
                 all
             }
-            Shape::Product(factors)
-                if factors.iter().any(|f| matches!(forms.shape(f.0), Shape::Sum { .. })) =>
-            {
-                self.distribute(forms, factors.clone(), depth).unwrap_or(whole)
+            Shape::Product(factors) => {
+                self.distribute(forms, factors.clone(), depth).unwrap_or_else(whole)
             }
-            _ => whole,
+            _ => whole(),
         };
         forms.collect(&mut terms);
         terms
@@ -178,7 +192,9 @@ impl Expander {
                 let pairs =
                     product.iter().flat_map(|left| terms.iter().map(move |right| (left, right)));
                 let times = |((monomial, c), &(form, d)): (&Monomial, &Term)| {
-                    let mut monomial = monomial.clone();
+                    let earlier = monomial;
+                    let mut monomial = Vec::with_capacity(earlier.len() + 3);
+                    monomial.extend(earlier);
                     match forms.shape(form) {
                         Shape::Product(inner) => monomial.extend(inner),
                         _ => monomial.extend((form != self.one).then_some((form, 1))),

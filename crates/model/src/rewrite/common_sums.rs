@@ -30,6 +30,33 @@ fn sums(forms: &Forms, roots: &[Form], length: usize) -> Vec<Sum> {
     sums
 }
 
+/// For each form, the sums that are listed under it, in order.
+struct Holders {
+    starts: Vec<usize>,
+    sums: Vec<usize>,
+}
+
+impl Holders {
+    /// Lists each sum under the terms that `chosen` picks from it.
+    fn new(forms: &Forms, sums: &[Sum], chosen: impl Fn(&[Term]) -> &[Term]) -> Self {
+        let mut starts = vec![0; forms.size() + 1];
+        sums.iter().flat_map(|sum| chosen(&sum.terms)).for_each(|term| starts[term.0.index()] += 1);
+        (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
+        let mut listed = vec![0; starts[forms.size()]];
+        for (index, sum) in sums.iter().enumerate().rev() {
+            for term in chosen(&sum.terms) {
+                starts[term.0.index()] -= 1;
+                listed[starts[term.0.index()]] = index;
+            }
+        }
+        Self { starts, sums: listed }
+    }
+
+    fn of(&self, form: Form) -> &[usize] {
+        &self.sums[self.starts[form.index()]..self.starts[form.index() + 1]]
+    }
+}
+
 fn budget(sums: &[Sum]) -> usize {
     SPARE_WORK + 8 * sums.iter().map(|sum| sum.terms.len()).sum::<usize>()
 }
@@ -46,12 +73,13 @@ fn ratio(graph: &mut Graph, a: Expr, b: Expr) -> Option<Expr> {
 
 /// `offset + terms`, written as `scale * core` plus what is left, and the number of terms left.
 fn extract(forms: &mut Forms, sum: &Sum, core: Form, scale: Expr) -> (Form, usize) {
-    let Shape::Sum { terms: common, .. } = forms.shape(core).clone() else {
+    let (Shape::Sum { terms: common, .. }, graph) = forms.open(core) else {
         return (sum.form, usize::MAX);
     };
-    let minus = forms.graph.neg(scale);
-    let mut terms = sum.terms.clone();
-    terms.extend(common.into_iter().map(|(form, c)| (form, forms.graph.mul(minus, c))));
+    let minus = graph.neg(scale);
+    let mut terms = Vec::with_capacity(sum.terms.len() + common.len() + 1);
+    terms.extend(&sum.terms);
+    terms.extend(common.iter().map(|&(form, c)| (form, graph.mul(minus, c))));
     terms.push((core, scale));
     let rewritten = forms.sum(sum.offset, terms);
     let mut length = 0;
@@ -74,20 +102,17 @@ fn majority<T: Copy>(items: impl Iterator<Item = T>, same: impl Fn(T, T) -> bool
 /// Finds families of long sums that differ in a few terms, such as `x[i] + Sum(j) x[j]`.
 pub(super) fn share_majorities(forms: &mut Forms, roots: &[Form]) -> Vec<Form> {
     let sums = sums(forms, roots, 4);
-    let mut holders: FxHashMap<Form, Vec<usize>> = FxHashMap::default();
-    for (index, sum) in sums.iter().enumerate() {
-        sum.terms.iter().for_each(|term| holders.entry(term.0).or_default().push(index));
-    }
+    let holders = Holders::new(forms, &sums, |terms| terms);
     let mut work = budget(&sums);
     let mut done = vec![false; sums.len()];
     let mut overlap = vec![0; sums.len()];
+    let mut neighbours = Vec::new();
     let mut replacements = FxHashMap::default();
     for (seed, sum) in sums.iter().enumerate() {
         if done[seed] || work == 0 {
             continue;
         }
-        let mut neighbours = Vec::new();
-        for &other in sum.terms.iter().flat_map(|term| &holders[&term.0]) {
+        for &other in sum.terms.iter().flat_map(|term| holders.of(term.0)) {
             work = work.saturating_sub(1);
             overlap[other] += 1;
             if overlap[other] == 1 {
@@ -95,7 +120,7 @@ pub(super) fn share_majorities(forms: &mut Forms, roots: &[Form]) -> Vec<Form> {
             }
         }
         let mut family = Vec::new();
-        for other in neighbours {
+        for other in neighbours.drain(..) {
             let shared: usize = std::mem::take(&mut overlap[other]);
             if !done[other] && 3 * shared >= 2 * sum.terms.len() {
                 work = work.saturating_sub(shared);
@@ -103,7 +128,8 @@ pub(super) fn share_majorities(forms: &mut Forms, roots: &[Form]) -> Vec<Form> {
             }
         }
         // Neighbours in a band overlap as well, but no one sum serves many of them.
-        if family.len() < 3 || 2 * family.len() < holders[&sum.terms[sum.terms.len() / 2].0].len() {
+        if family.len() < 3 || 2 * family.len() < holders.of(sum.terms[sum.terms.len() / 2].0).len()
+        {
             continue;
         }
         let Some(core) = common_part(forms, &sums, &family, sum) else { continue };
@@ -186,23 +212,20 @@ fn common_part(
 pub(super) fn share_subsets(forms: &mut Forms, roots: &[Form]) -> Vec<Form> {
     let sums = sums(forms, roots, 2);
     let mut work = budget(&sums);
-    let mut ending_with: FxHashMap<Form, Vec<usize>> = FxHashMap::default();
-    for (index, sum) in sums.iter().enumerate() {
-        ending_with.entry(sum.terms[sum.terms.len() - 1].0).or_default().push(index);
-    }
+    let ending_with = Holders::new(forms, &sums, |terms| &terms[terms.len() - 1..]);
     // For each sum, the disjoint parts of it that are other sums, with their factors.
     let mut parts: Vec<Vec<(usize, Expr)>> = vec![Vec::new(); sums.len()];
     let mut is_part = vec![false; sums.len()];
+    let (mut candidates, mut rest) = (Vec::<usize>::new(), Vec::new());
     for (index, sum) in sums.iter().enumerate() {
-        let mut candidates: Vec<usize> = Vec::new();
-        for later in sum.terms.iter().filter_map(|term| ending_with.get(&term.0)) {
+        for later in sum.terms.iter().map(|term| ending_with.of(term.0)) {
             let later = &later[later.partition_point(|&other| other <= index)..];
             candidates.extend(&later[..later.len().min(work)]);
             work = work.saturating_sub(later.len());
         }
         candidates.sort_unstable();
-        let mut rest = sum.terms.clone();
-        for other in candidates {
+        rest.clone_from(&sum.terms);
+        for other in candidates.drain(..) {
             let part = &sums[other].terms;
             if let Some(scale) = exact_scale(forms, &rest, part, &mut work) {
                 rest.retain(|term| coefficient(part, term.0).is_none());

@@ -4,7 +4,7 @@
 use boxwood_interval::{Interval, Regularity};
 use rustc_hash::FxHashMap;
 
-use crate::{Evaluator, Expr, Graph, Node};
+use crate::{Evaluator, Expr, Graph, Node, Rational};
 
 /// Each use of a curve looks at all its turns.
 const MOST_TURNS: usize = 64;
@@ -20,15 +20,19 @@ pub struct Turn {
 }
 
 #[derive(Clone, Debug)]
+pub enum Definition {
+    /// Coefficients, lowest first.
+    Polynomial(Vec<Interval>),
+    /// A graph of its own, with the argument as variable 0, and in it the function and its first
+    /// three derivatives.
+    General(Box<Graph>, [Expr; 4]),
+}
+
+#[derive(Clone, Debug)]
 pub struct Curve {
     /// The function in the rewriting's graph, with variable 0 as its argument.
     pub(super) source: Expr,
-    /// A graph of its own, with the argument as variable 0.
-    pub graph: Graph,
-    /// The function and its first three derivatives.
-    pub derivatives: [Expr; 4],
-    /// If it is a polynomial, its coefficients, lowest first.
-    pub coefficients: Option<Vec<Interval>>,
+    pub definition: Definition,
     /// Where the function is smooth and `turns` is complete. It holds all values of the argument.
     pub domain: Interval,
     /// Those of the function and of its slope, each disjoint and in order. The one is strictly
@@ -55,42 +59,44 @@ impl Curve {
         if *work == 0 || range.is_empty() {
             return None;
         }
-        let mut graph = Graph::new();
-        let x = graph.variable(0);
-        let mut derivatives = [Graph::ZERO; 4];
-        if let Some(coefficients) = coefficients {
-            let mut own: Vec<Expr> =
-                coefficients.iter().map(|&c| import(outer, c, &mut graph)).collect();
-            for derivative in &mut derivatives {
-                *derivative = horner(&mut graph, &own, x);
-                own = (1..own.len())
-                    .map(|power| {
-                        let factor = graph.integer(power as i64);
-                        graph.mul(factor, own[power])
-                    })
-                    .collect();
+        let (definition, derivatives) = match coefficients {
+            Some(coefficients) => {
+                let all = differentiate(outer, coefficients)?;
+                (Definition::Polynomial(all[0].clone()), Derivatives::Polynomial(all))
             }
-        } else {
-            derivatives[0] = import(outer, source, &mut graph);
-            for order in 1..4 {
-                let gradient = graph.gradient(derivatives[order - 1]);
-                derivatives[order] = gradient.first().map_or(Graph::ZERO, |partial| partial.1);
+            None => {
+                let mut graph = Graph::new();
+                graph.variable(0);
+                let mut roots = [import(outer, source, &mut graph); 4];
+                for order in 1..4 {
+                    let gradient = graph.gradient(roots[order - 1]);
+                    roots[order] = gradient.first().map_or(Graph::ZERO, |partial| partial.1);
+                }
+                let evaluators = roots.map(|e| (Evaluator::new(&graph, [e]), e));
+                (Definition::General(Box::new(graph), roots), Derivatives::General(evaluators))
             }
-        }
-        let coefficients: Option<Vec<_>> = coefficients.map(|all| {
-            all.iter().map(|&c| outer.enclosure(c).unwrap_or(Interval::ENTIRE)).collect()
-        });
-        let mut analysis = Analysis {
-            coefficients: coefficients.as_deref(),
-            evaluators: derivatives.map(|e| Evaluator::new(&graph, [e])),
-            derivatives,
-            work,
         };
+        let mut analysis = Analysis { derivatives, work };
         let domain = analysis.widen(range)?;
         let turns = [analysis.turns(0, domain)?, analysis.turns(1, domain)?];
-
-        Some(Self { source, graph, derivatives, coefficients, domain, turns })
+        Some(Self { source, definition, domain, turns })
     }
+}
+
+/// The coefficients of a polynomial and of its first three derivatives. Fractions stay exact.
+fn differentiate(graph: &Graph, coefficients: &[Expr]) -> Option<[Vec<Interval>; 4]> {
+    let mut all = [(); 4].map(|()| Vec::with_capacity(coefficients.len()));
+    for (power, &coefficient) in coefficients.iter().enumerate() {
+        let (mut exact, mut value) = (graph.exact(coefficient), graph.enclosure(coefficient)?);
+        all[0].push(value);
+        for (derivative, factor) in all[1..].iter_mut().zip((1..=power).rev()) {
+            exact = exact.and_then(|x| x.checked_mul(Rational::integer(factor as i64)));
+            value =
+                exact.map_or_else(|| Interval::point(factor as f64) * value, Rational::enclosure);
+            derivative.push(value);
+        }
+    }
+    Some(all)
 }
 
 /// Copies an expression from one graph to another.
@@ -117,19 +123,41 @@ fn import(from: &Graph, root: Expr, to: &mut Graph) -> Expr {
     image[&root]
 }
 
+/// A function and its first three derivatives.
+enum Derivatives {
+    Polynomial([Vec<Interval>; 4]),
+    General([(Evaluator, Expr); 4]),
+}
+
 struct Analysis<'a> {
-    evaluators: [Evaluator; 4],
-    derivatives: [Expr; 4],
-    coefficients: Option<&'a [Interval]>,
+    derivatives: Derivatives,
     work: &'a mut usize,
 }
 
 impl Analysis<'_> {
     fn at(&mut self, order: usize, x: Interval) -> Interval {
-        let evaluator = &mut self.evaluators[order];
+        let (value, operations) = match &mut self.derivatives {
+            Derivatives::Polynomial(all) => {
+                let sum = all[order].iter().rev().copied().reduce(|sum, c| sum * x + c);
+                (sum.unwrap_or(Interval::ZERO), 2 * all[order].len().saturating_sub(1))
+            }
+            Derivatives::General(all) => {
+                let (evaluator, root) = &mut all[order];
+                evaluator.evaluate(&[x]);
+                (evaluator.value(*root), evaluator.size())
+            }
+        };
+        *self.work = self.work.saturating_sub(operations + 1);
+        value
+    }
+
+    fn is_smooth(&mut self, x: Interval) -> bool {
+        let Derivatives::General([(evaluator, root), ..]) = &mut self.derivatives else {
+            return true;
+        };
         *self.work = self.work.saturating_sub(evaluator.size() + 1);
         evaluator.evaluate(&[x]);
-        evaluator.value(self.derivatives[order])
+        evaluator.regularity(*root) == Regularity::Smooth
     }
 
     /// The range with a margin, since proofs inflate boxes beyond the variables' bounds.
@@ -138,9 +166,7 @@ impl Analysis<'_> {
             let margin = |bound: f64| 1e-4 * bound.abs().max(floor);
             let wider =
                 Interval::new(range.lo() - margin(range.lo()), range.hi() + margin(range.hi()));
-            self.at(0, wider);
-            let smooth = self.evaluators[0].regularity(self.derivatives[0]) == Regularity::Smooth;
-            smooth.then_some(wider)
+            self.is_smooth(wider).then_some(wider)
         })
     }
 
@@ -215,8 +241,9 @@ impl Analysis<'_> {
 
     /// Encloses a derivative of a polynomial through its expansion about the middle of `x`.
     fn by_taylor(&mut self, order: usize, x: Interval) -> Interval {
-        let Some(coefficients) = self.coefficients.filter(|all| all.len() > 4) else {
-            return Interval::ENTIRE;
+        let coefficients = match &self.derivatives {
+            Derivatives::Polynomial([own, ..]) if own.len() > 4 => own,
+            _ => return Interval::ENTIRE,
         };
         let (centre, mut own) = (Interval::point(x.mid()), coefficients.to_vec());
         for _ in 0..order {

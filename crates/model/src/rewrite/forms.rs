@@ -1,9 +1,9 @@
 //! An arena of expressions with n-ary sums and products.
 
 use boxwood_interval::{Binary, Interval, Unary};
-use rustc_hash::FxHashMap;
 
 use super::Curve;
+use crate::index::{Digest, Index};
 use crate::{Expr, Graph};
 
 /// A node of [`Forms`]. Its operands have smaller indices.
@@ -57,7 +57,7 @@ pub struct Forms {
     /// Terms that a rule made alike. They may have cancelled, and taken their domain with them.
     pub(super) merged: Vec<Form>,
     shapes: Vec<Shape>,
-    known: FxHashMap<Shape, Form>,
+    known: Index<Form>,
 }
 
 impl Forms {
@@ -66,8 +66,8 @@ impl Forms {
             graph,
             curves: Vec::new(),
             merged: Vec::new(),
-            shapes: Vec::new(),
-            known: FxHashMap::default(),
+            shapes: Vec::with_capacity(64),
+            known: Index::with_capacity(56),
         }
     }
 
@@ -80,15 +80,23 @@ impl Forms {
         &self.shapes[form.index()]
     }
 
+    /// A form's shape, and the graph in which to combine its constants.
+    pub(super) fn open(&mut self, form: Form) -> (&Shape, &mut Graph) {
+        (&self.shapes[form.index()], &mut self.graph)
+    }
+
     /// An enclosure of a coefficient, an offset or another constant.
     pub fn value(&self, constant: Expr) -> Interval {
         self.graph.enclosure(constant).unwrap_or(Interval::ENTIRE)
     }
 
     pub(super) fn intern(&mut self, shape: Shape) -> Form {
-        *self.known.entry(shape).or_insert_with_key(|shape| {
-            self.shapes.push(shape.clone());
-            Form(self.shapes.len() as u32 - 1)
+        let digest = Digest::of(&shape);
+        self.known.find(digest, |form| *self.shape(form) == shape).unwrap_or_else(|| {
+            let form = Form(self.shapes.len() as u32);
+            self.shapes.push(shape);
+            self.known.add(digest, form);
+            form
         })
     }
 
@@ -118,7 +126,10 @@ impl Forms {
         terms.dedup_by(|later, earlier| {
             let alike = later.0 == earlier.0;
             if alike {
-                let cancels = self.graph.neg(later.1) == earlier.1 && !self.graph.has_ranges();
+                let cancels = match (self.graph.exact(later.1), self.graph.exact(earlier.1)) {
+                    (Some(a), Some(b)) => -a == b,
+                    _ => self.graph.neg(later.1) == earlier.1 && !self.graph.has_ranges(),
+                };
                 earlier.1 = if cancels { Graph::ZERO } else { self.graph.add(earlier.1, later.1) };
             }
             alike
@@ -126,7 +137,19 @@ impl Forms {
         terms.retain(|term| term.1 != Graph::ZERO);
     }
 
-    pub(super) fn sum_as_given(&mut self, offset: Expr, terms: Vec<Term>) -> Form {
+    /// As [`Self::sum`] for one term with no offset.
+    pub(super) fn multiple(&mut self, form: Form, scale: Expr) -> Form {
+        match self.shape(form) {
+            Shape::Product(_) if scale == Graph::ONE => form,
+            _ => self.sum(Graph::ZERO, vec![(form, scale)]),
+        }
+    }
+
+    pub(super) fn sum_as_given(&mut self, offset: Expr, mut terms: Vec<Term>) -> Form {
+        // Cancellation may have left few of many, and the form keeps the list.
+        if terms.capacity() > 2 * terms.len() + 8 {
+            terms = terms.to_vec();
+        }
         match terms[..] {
             [] => self.intern(Shape::Constant(offset)),
             [(form, Graph::ONE)] if offset == Graph::ZERO => form,
@@ -162,7 +185,9 @@ impl Forms {
     /// The forms that `roots` depend on, operands first.
     pub fn reachable(&self, roots: &[Form]) -> Vec<Form> {
         let uses = self.uses(roots);
-        self.starting_at(0).filter(|form| uses[form.index()] > 0).collect()
+        let mut order = Vec::with_capacity(self.size());
+        order.extend(self.starting_at(0).filter(|form| uses[form.index()] > 0));
+        order
     }
 
     /// For each form, how often it is a root or an operand of a reachable form.
@@ -196,6 +221,10 @@ impl Forms {
             } else {
                 let replacement = rule(self, form);
                 image.resize(self.size(), None);
+                if let Shape::Variable(_) = self.shape(replacement) {
+                    image[form.index()] = Some(replacement);
+                    continue;
+                }
                 stack.push((form, Some(replacement)));
                 self.shape(replacement).for_each_operand(|operand| {
                     if image[operand.index()].is_none() {

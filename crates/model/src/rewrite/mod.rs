@@ -18,7 +18,7 @@ mod univariate;
 
 use boxwood_interval::Interval;
 
-pub use curve::{Curve, Turn};
+pub use curve::{Curve, Definition, Turn};
 pub use forms::{Form, Forms, Shape};
 
 use crate::{Expr, Graph};

@@ -22,6 +22,10 @@ struct Normaliser {
     collect: bool,
     /// Nodes that flattening does not look into.
     sealed: Vec<bool>,
+    /// Scratch lists, kept from one node to the next.
+    summands: Vec<(Expr, Expr)>,
+    terms: Vec<(Expr, Expr)>,
+    powers: Vec<(Expr, i32)>,
 }
 
 /// With `collect`, like terms and like factors are merged.
@@ -33,13 +37,20 @@ pub(super) fn normalise(graph: &Graph, roots: &[Expr], collect: bool) -> Rewritt
 pub(super) fn flatten(graph: &Graph, roots: &[Expr], collect: bool, keep_sums: bool) -> Rewritten {
     let order = graph.reachable(roots.iter().copied());
     let sealed = seal(graph, &order, roots, keep_sums);
-    let mut this = Normaliser { forms: Forms::new(graph.clone()), collect, sealed };
+    let mut this = Normaliser {
+        forms: Forms::new(graph.clone()),
+        collect,
+        sealed,
+        summands: Vec::new(),
+        terms: Vec::new(),
+        powers: Vec::new(),
+    };
 
     // Cancellation may drop any operation, so each partial one is built, to serve as a guard.
     let risks: Vec<Expr> = order.iter().filter_map(|&e| risk(graph, e)).collect();
     let mut needed = vec![false; graph.size()];
     roots.iter().chain(&risks).for_each(|e| needed[e.index()] = true);
-    let mut recipes = Vec::new();
+    let mut recipes = Vec::with_capacity(order.len() / 2);
     for &e in order.iter().rev() {
         if needed[e.index()] {
             let recipe = this.recipe(e);
@@ -197,8 +208,9 @@ impl Normaliser {
 
     fn flatten_sum(&mut self, top: Expr) -> Recipe {
         let graph = &mut self.forms.graph;
-        let (mut offset, mut terms) = (Graph::ZERO, Vec::new());
-        let mut stack = vec![(top, Graph::ONE)];
+        let (mut offset, stack, terms) = (Graph::ZERO, &mut self.summands, &mut self.terms);
+        terms.clear();
+        stack.push((top, Graph::ONE));
         while let Some((e, weight)) = stack.pop() {
             if graph.is_constant(e) {
                 let term = graph.mul(weight, e);
@@ -219,13 +231,14 @@ impl Normaliser {
                 _ => terms.push((e, weight)),
             }
         }
-        Recipe::Sum(offset, terms)
+        Recipe::Sum(offset, terms.clone())
     }
 
     fn flatten_product(&mut self, top: Expr) -> Recipe {
         let graph = &mut self.forms.graph;
         let (mut scale, mut factors) = (Graph::ONE, Vec::new());
-        let mut stack = vec![(top, 1i32)];
+        let stack = &mut self.powers;
+        stack.push((top, 1));
         while let Some((e, power)) = stack.pop() {
             if graph.is_constant(e) && (power >= 0 || is_divisor(graph, e)) {
                 let factor = graph.powi(e, power);
@@ -265,7 +278,7 @@ impl Normaliser {
                 } else {
                     forms.product_as_given(factors)
                 };
-                forms.sum(Graph::ZERO, vec![(product, scale)])
+                forms.multiple(product, scale)
             }
             Recipe::Single => match forms.graph.node(e) {
                 Node::Variable(index) => forms.intern(Shape::Variable(index)),

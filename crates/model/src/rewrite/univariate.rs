@@ -86,11 +86,12 @@ impl Grouper<'_> {
         mut terms: Vec<Term>,
     ) -> Option<Form> {
         terms.sort_by_key(|term| self.bases.of(term.0));
-        let groups: Vec<&[Term]> =
-            terms.chunk_by(|a, b| self.bases.of(a.0) == self.bases.of(b.0)).collect();
-        let mut grouped = Vec::new();
-        for group in groups {
-            let base = self.bases.of(group[0].0);
+        let (mut grouped, mut rest) = (Vec::with_capacity(terms.len()), &terms[..]);
+        while let Some(first) = rest.first() {
+            let base = self.bases.of(first.0);
+            let length = rest.iter().take_while(|term| self.bases.of(term.0) == base).count();
+            let group;
+            (group, rest) = rest.split_at(length);
             // A line plus one term that other constraints hold too: sharing it is worth more.
             let shared = |term: &Term| term.0 == base || self.uses.get(term.0.index()) > Some(&2);
             let worthwhile = group.len() > 2
@@ -197,8 +198,8 @@ fn harmonic(forms: &mut Forms, terms: &[Term]) -> Option<Form> {
 
 /// The forms between `terms` and `base`, operands first, unless there are too many.
 fn body(forms: &Forms, base: Form, terms: &[Term]) -> Option<Vec<Form>> {
-    let mut body = Vec::new();
-    let mut stack: Vec<Form> = terms.iter().map(|term| term.0).collect();
+    let (mut body, mut stack) = (Vec::with_capacity(16), Vec::with_capacity(16));
+    stack.extend(terms.iter().map(|term| term.0));
     while let Some(form) = stack.pop() {
         if form != base && !body.contains(&form) {
             if body.len() == LARGEST_BODY {
@@ -220,19 +221,19 @@ fn polynomial(forms: &mut Forms, base: Form, body: &[Form], terms: &[Term]) -> O
             || matches!(forms.shape(form), Shape::Product(f) if f.len() == 1 && f[0].0 == base)
     };
     let highest = if terms.iter().all(|term| is_power(term.0)) { HIGHEST_DEGREE } else { 3 };
-    let mut known = FxHashMap::from_iter([(base, vec![Graph::ZERO, Graph::ONE])]);
+    let mut known = Expansions { body, coefficients: Vec::with_capacity(body.len()) };
     for &form in body {
-        let coefficients = match forms.shape(form).clone() {
-            Shape::Sum { offset, terms } => combine(&mut forms.graph, &known, offset, &terms),
-            Shape::Product(factors) => {
+        let coefficients = match forms.open(form) {
+            (Shape::Sum { offset, terms }, graph) => combine(graph, &known, *offset, terms),
+            (Shape::Product(factors), graph) => {
                 let mut product = vec![Graph::ONE];
-                for (factor, power) in factors {
+                for &(factor, power) in factors {
                     let repeated = power > 1 && factor != base && terms.len() == 1;
                     if !(1..=highest).contains(&power) || repeated {
                         return None;
                     }
                     for _ in 0..power {
-                        product = multiply(&mut forms.graph, &product, &known[&factor]);
+                        product = multiply(graph, &product, known.of(factor));
                         if product.len() > highest as usize + 1 {
                             return None;
                         }
@@ -242,7 +243,7 @@ fn polynomial(forms: &mut Forms, base: Form, body: &[Form], terms: &[Term]) -> O
             }
             _ => return None,
         };
-        known.insert(form, coefficients);
+        known.coefficients.push(coefficients);
     }
     let mut coefficients = combine(&mut forms.graph, &known, Graph::ZERO, terms);
     while coefficients.len() > 1 && coefficients.last() == Some(&Graph::ZERO) {
@@ -254,16 +255,28 @@ fn polynomial(forms: &mut Forms, base: Form, body: &[Form], terms: &[Term]) -> O
     (modest || highest == HIGHEST_DEGREE).then_some(coefficients)
 }
 
-fn combine(
-    graph: &mut Graph,
-    known: &FxHashMap<Form, Vec<Expr>>,
-    offset: Expr,
-    terms: &[Term],
-) -> Vec<Expr> {
-    let mut sum = vec![offset];
+/// The coefficients of the first few forms of a body.
+struct Expansions<'a> {
+    body: &'a [Form],
+    coefficients: Vec<Vec<Expr>>,
+}
+
+impl Expansions<'_> {
+    /// An operand that is not in the body is its base.
+    fn of(&self, operand: Form) -> &[Expr] {
+        match self.body.binary_search(&operand) {
+            Ok(at) => &self.coefficients[at],
+            Err(_) => &[Graph::ZERO, Graph::ONE],
+        }
+    }
+}
+
+fn combine(graph: &mut Graph, known: &Expansions, offset: Expr, terms: &[Term]) -> Vec<Expr> {
+    let length = terms.iter().map(|term| known.of(term.0).len()).fold(1, usize::max);
+    let mut sum = vec![Graph::ZERO; length];
+    sum[0] = offset;
     for (form, coefficient) in terms {
-        sum.resize(sum.len().max(known[form].len()), Graph::ZERO);
-        for (total, &c) in sum.iter_mut().zip(&known[form]) {
+        for (total, &c) in sum.iter_mut().zip(known.of(*form)) {
             let term = graph.mul(*coefficient, c);
             *total = graph.add(*total, term);
         }

@@ -2,7 +2,7 @@
 
 use boxwood_interval::lanes::{Cell, Floats, LaneMask, Lanes};
 use boxwood_interval::{Curvature, Interval};
-use boxwood_model::rewrite::{Curve, Turn};
+use boxwood_model::rewrite::{Curve, Definition, Turn};
 use boxwood_model::{Expr, Node};
 
 /// The reverse form stops once its bracket is this share of what remains of the argument.
@@ -84,33 +84,35 @@ fn left_end<F: Floats>(x: Lanes<F>) -> Lanes<F> {
     Lanes { neg_lo: x.neg_lo, hi: x.lo().max(F::splat(f64::MIN)) }
 }
 
+/// Of a polynomial whose coefficients come highest first.
+fn derivative(coefficients: &[Interval]) -> Vec<Interval> {
+    let powers = (1..coefficients.len()).rev();
+    let mut own: Vec<Interval> =
+        coefficients.iter().zip(powers).map(|(&c, k)| c * Interval::point(k as f64)).collect();
+    own.resize(own.len().max(1), Interval::ZERO);
+    own
+}
+
 impl CurveTable {
     pub(super) fn new(curve: &Curve) -> Self {
-        let mut coefficients = curve.coefficients.clone();
-        let [value, slope, bend, _] = curve.derivatives;
-        let formulas = [value, slope, bend].map(|root| match &mut coefficients {
-            Some(own) => {
-                let formula = Formula::Polynomial(own.iter().rev().copied().collect());
-                *own = (1..own.len()).map(|k| own[k] * Interval::point(k as f64)).collect();
-                own.resize(own.len().max(1), Interval::ZERO);
-                formula
+        let (formulas, cells) = match &curve.definition {
+            Definition::Polynomial(coefficients) => {
+                let value: Vec<Interval> = coefficients.iter().rev().copied().collect();
+                let slope = derivative(&value);
+                let bend = derivative(&slope);
+                ([value, slope, bend].map(Formula::Polynomial), 0)
             }
-            None => {
-                let order = curve.graph.reachable([root]).into_iter();
-                Formula::Nodes(
-                    order.map(|e| (e, curve.graph.node(e), curve.graph.enclosure(e))).collect(),
-                )
+            Definition::General(graph, [value, slope, bend, _]) => {
+                let formulas = [value, slope, bend].map(|&root| {
+                    let order = graph.reachable([root]).into_iter();
+                    Formula::Nodes(order.map(|e| (e, graph.node(e), graph.enclosure(e))).collect())
+                });
+                (formulas, graph.size())
             }
-        });
+        };
         let mirrored = curve.turns[0].iter().rev().map(|&turn| Turn { place: -turn.place, ..turn });
         let turns = [curve.turns[0].clone(), mirrored.collect()];
-        Self {
-            formulas,
-            domain: curve.domain,
-            turns,
-            inflections: curve.turns[1].clone(),
-            cells: curve.graph.size(),
-        }
+        Self { formulas, domain: curve.domain, turns, inflections: curve.turns[1].clone(), cells }
     }
 
     /// What tells this curve from others.

@@ -74,6 +74,7 @@ impl<'a> Lowering<'a> {
             tape: Tape::default(),
             placed: vec![(u32::MAX, 0); self.forms.size()],
             listed: vec![u32::MAX; size],
+            stack: Vec::new(),
         };
         builder.system.curves = self.forms.curves.iter().map(CurveTable::new).collect();
         let most = SPARE_STEPS + 8 * self.forms.size();
@@ -149,6 +150,8 @@ struct Builder<'a> {
     placed: Vec<(u32, Slot)>,
     /// For each variable, the last tape that listed it as an input.
     listed: Vec<u32>,
+    /// Forms to place, each with whether its operands have been. Empty between tapes.
+    stack: Vec<(Form, bool)>,
 }
 
 impl Builder<'_> {
@@ -168,7 +171,8 @@ impl Builder<'_> {
             ..Tape::default()
         };
         let own = self.system.defined_by(self.current() as usize).map(|slot| slot as Slot);
-        let mut stack = vec![(root, false)];
+        let mut stack = std::mem::take(&mut self.stack);
+        stack.push((root, false));
         while let Some((form, ready)) = stack.pop() {
             if self.placed[form.index()].0 == self.current() {
                 self.tape.idempotent = false;
@@ -178,7 +182,7 @@ impl Builder<'_> {
             let kept = auxiliary.filter(|&slot| self.kept[slot as usize - self.system.variables]);
             let slot = if let Some(slot) = kept {
                 self.input(slot)
-            } else if ready {
+            } else if ready || matches!(self.lowering.forms.shape(form), Shape::Variable(_)) {
                 let slot = self.emit(form);
                 auxiliary.map_or(slot, |variable| self.push(Step::Clip(slot, variable)))
             } else {
@@ -188,6 +192,7 @@ impl Builder<'_> {
             };
             self.placed[form.index()] = (self.current(), slot);
         }
+        self.stack = stack;
         self.tape.root = self.slot(root);
         let system = &mut self.system;
         system.most_steps = system.most_steps.max(self.tape.steps.len());
