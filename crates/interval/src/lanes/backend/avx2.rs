@@ -10,7 +10,7 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 use crate::lanes::floats::TINY;
 use crate::lanes::{Floats, LANES, LaneMask};
 
-entry_points!(Avx2, ["avx2", "fma", "bmi1", "bmi2", "lzcnt", "popcnt"]);
+entry_points!(Avx2, ".text.boxwood_avx2", ["avx2", "fma", "bmi1", "bmi2", "lzcnt", "popcnt"]);
 
 #[derive(Clone, Copy)]
 pub(super) struct Avx2(__m256d, __m256d);

@@ -11,6 +11,7 @@ use crate::lanes::{Floats, LANES, LaneMask};
 
 entry_points!(
     Avx512,
+    ".text.boxwood_avx512",
     [
         "avx512f", "avx512dq", "avx512vl", "avx512bw", "avx2", "fma", "bmi1", "bmi2", "lzcnt",
         "popcnt"

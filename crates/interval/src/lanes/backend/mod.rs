@@ -25,8 +25,11 @@ pub(super) type Pair<F> = (Lanes<F>, Lanes<F>);
 
 /// Defines `is_supported` and implements [`OutOfLine`] from one list of x86 features, so that
 /// what is checked and what is enabled cannot differ.
+///
+/// A run uses one back end. On Linux each has its code in a section of its own, so that the pages
+/// of the others are never loaded. That is sound, since any `.text.*` section is ordinary code.
 macro_rules! entry_points {
-    ($floats:ty, [$($feature:tt),*]) => {
+    ($floats:ty, $section:literal, [$($feature:tt),*]) => {
         #[inline]
         pub(super) fn is_supported() -> bool {
             true $(&& std::arch::is_x86_feature_detected!($feature))*
@@ -43,6 +46,7 @@ macro_rules! entry_points {
                 #[inline(always)]
                 fn out_of_line<R>(body: impl FnOnce() -> R) -> R {
                     #[inline(never)]
+                    #[cfg_attr(target_os = "linux", unsafe(link_section = $section))]
                     $(#[target_feature(enable = $feature)])*
                     unsafe fn enter<R>(body: impl FnOnce() -> R) -> R {
                         body()
@@ -52,7 +56,7 @@ macro_rules! entry_points {
                     unsafe { enter(body) }
                 }
 
-                entry_points!(@each [$($feature),*]
+                entry_points!(@each $section [$($feature),*]
                     unary(op: Unary, x: L) -> L = unary::apply;
                     unary_reverse(op: Unary, z: L, x: L) -> L = unary::reverse;
                     unary_derivative(op: Unary, x: L, fx: L) -> L = unary::derivative;
@@ -67,13 +71,17 @@ macro_rules! entry_points {
             }
         };
     };
-    (@each $features:tt $($name:ident $arguments:tt -> $output:ty = $body:path;)*) => {
-        $(entry_points!(@one $features $name $arguments -> $output = $body);)*
+    (@each $section:literal $features:tt $($name:ident $arguments:tt -> $output:ty = $body:path;)*) => {
+        $(entry_points!(@one $section $features $name $arguments -> $output = $body);)*
     };
-    (@one [$($feature:tt),*] $name:ident($($argument:ident: $type:ty),*) -> $output:ty = $body:path) => {
+    (
+        @one $section:literal [$($feature:tt),*]
+        $name:ident($($argument:ident: $type:ty),*) -> $output:ty = $body:path
+    ) => {
         #[inline(always)]
         fn $name($($argument: $type),*) -> $output {
             #[inline(never)]
+            #[cfg_attr(target_os = "linux", unsafe(link_section = $section))]
             $(#[target_feature(enable = $feature)])*
             unsafe fn $name($($argument: $type),*) -> $output {
                 $body($($argument),*)

@@ -4,7 +4,7 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 use crate::lanes::{Floats, LANES, LaneMask};
 
-entry_points!(Portable, []);
+entry_points!(Portable, ".text.boxwood_portable", []);
 
 #[derive(Clone, Copy)]
 pub(super) struct Portable([f64; LANES]);
