@@ -18,9 +18,9 @@ pub const MAX_DEPTH: usize = 100_000;
 /// A step is about the time that it takes to look at one term.
 pub const MAX_STEPS: usize = 128_000 * SCALE;
 
-/// The most text and the most steps in a quick reading, which takes a few hundredths of a second.
+/// The most text and the most steps in a quick reading, which takes up to a tenth of a second.
 pub const QUICK_FILE_BYTES: usize = 256 << 10;
-pub const QUICK_STEPS: usize = MAX_STEPS / 128;
+pub const QUICK_STEPS: usize = MAX_STEPS / 32;
 
 /// The cost of a new node of the graph, in steps.
 const NODE: usize = 8;
@@ -65,16 +65,21 @@ impl Budget {
     pub fn spent(&self, graph: &Graph) -> usize {
         self.steps.saturating_add(NODE * (graph.size() - self.earlier_nodes))
     }
-}
 
-/// Refuses a loop early if `done` of its `total` turns have taken `steps`, a good share of the
-/// budget, and at that pace it would pass the limit many times over.
-#[inline]
-pub fn check_pace(steps: usize, done: usize, total: usize, at: usize) -> Result<()> {
-    if steps > MAX_STEPS / 8 && done >= 8 && (steps / done).saturating_mul(total) / 4 > MAX_STEPS {
-        return Err(too_large(at));
+    /// Refuses a loop early if `done` of its `total` turns have taken `steps`, a good share of the
+    /// budget, and at that pace it would pass the limit many times over.
+    #[inline]
+    pub fn check_pace(&self, steps: usize, done: usize, total: usize, at: usize) -> Result<()> {
+        // A quick reading that gives up is only started again, so it needs no margin.
+        let margin = if self.most == MAX_STEPS { 4 } else { 1 };
+        if steps > self.most / 8
+            && done >= 8
+            && (steps / done).saturating_mul(total) / margin > self.most
+        {
+            return Err(too_large(at));
+        }
+        Ok(())
     }
-    Ok(())
 }
 
 #[cold]

@@ -42,7 +42,7 @@ fn the_time_limit_covers_a_short_file_that_expands_greatly() {
 fn a_file_that_outgrows_the_quick_reading_is_still_solved() {
     let folder = Folder::new();
     let (open, close) = ("(".repeat(50_000), ")".repeat(50_000));
-    for left in [format!("{open}x{close}"), "x + Sum(i in [1..1000000]) (i - i)".to_owned()] {
+    for left in [format!("{open}x{close}"), "x + Sum(i in [1..2000000]) (i - i)".to_owned()] {
         let text = format!("Variable: x in [0..5]; Body: solve system all {left} = 2;");
         let answer =
             run(&["solve", &folder.write("m.num", text), "--json"], "").ended_with(0).json();

@@ -9,7 +9,7 @@ use super::parse::Level;
 use super::syntax::{Comparison, Id, List, Operator, Term};
 use super::value::{Set, Value};
 use crate::diagnostic::{Fault, Result};
-use crate::{Format, constant, limits};
+use crate::{Format, constant};
 
 impl Reader<'_> {
     /// Whether `name in` follows `bracket`.
@@ -120,7 +120,7 @@ impl Reader<'_> {
                 if position == 0 {
                     start = spent;
                 }
-                limits::check_pace(spent - start, position, set.len(), at)?;
+                self.budget.check_pace(spent - start, position, set.len(), at)?;
             }
         } else if self.condition(first)? {
             self.for_each(binders.rest(), visit)?;

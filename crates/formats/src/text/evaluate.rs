@@ -110,6 +110,8 @@ impl Reader<'_> {
         }
     }
 
+    /// Inlined, so that a value is not passed back through memory.
+    #[inline(always)]
     pub(super) fn arithmetic(
         &mut self,
         operator: Operator,
@@ -128,10 +130,20 @@ impl Reader<'_> {
             }
             _ => {}
         }
+        self.scalar_arithmetic(operator, a, b, at).map(Value::Real)
+    }
+
+    fn scalar_arithmetic(
+        &mut self,
+        operator: Operator,
+        a: &Value,
+        b: &Value,
+        at: usize,
+    ) -> Result<Expr> {
         let (a, b) = (self.scalar(a, at)?, self.scalar(b, at)?);
         self.spend(cost(&self.problem.graph, a, b), at)?;
         let graph = &mut self.problem.graph;
-        Ok(Value::Real(match operator {
+        Ok(match operator {
             Operator::Add => graph.add(a, b),
             Operator::Sub => graph.sub(a, b),
             Operator::Mul => graph.mul(a, b),
@@ -143,7 +155,7 @@ impl Reader<'_> {
                 let multiple = graph.mul(b, quotient);
                 graph.sub(a, multiple)
             }
-        }))
+        })
     }
 
     fn power(&mut self, base: Expr, exponent: Expr, at: usize) -> Expr {

@@ -13,7 +13,9 @@ use super::syntax::Id;
 use crate::constant::{Ends, approximate, check_ends};
 use crate::diagnostic::{Fault, Result};
 
+/// The tag is a whole word, because copies of a value with padding stall the processor.
 #[derive(Clone, Debug)]
+#[repr(usize)]
 pub enum Value {
     /// Kept out of the graph, since most integers are only indices.
     Integer(i64),

@@ -153,8 +153,8 @@ fn a_quick_reading_gives_up_on_all_but_small_models() {
     };
     let sum = |n| format!("Variable: x; Body: minimize Sum(i in [1..{n}]) i*x;");
     assert_values(&quickly("m.num", &sum(100)).unwrap().problem, &[1.0], &[5050.0]);
-    assert!(quickly("m.num", &sum(100_000)).is_none());
-    assert_values(&read("m.num", sum(100_000)), &[1.0], &[5_000_050_000.0]);
+    assert!(quickly("m.num", &sum(200_000)).is_none());
+    assert_values(&read("m.num", sum(200_000)), &[1.0], &[20_000_100_000.0]);
 
     assert!(quickly("m.nl", &ampl::text_model()).is_some());
     let padded = sum(100) + &" ".repeat(boxwood_formats::QUICK_FILE_BYTES);
