@@ -9,8 +9,9 @@ use crate::outcome::{Goal, Subject};
 use crate::watch::unless_stopped;
 use crate::{Error, ErrorKind, Model, Options, Outcome};
 
-/// The set-up of a graph below this size is too short to be worth a thread that watches it.
-const WATCHED_GRAPH: usize = 4000;
+/// The set-up of a graph below this size is too short to be worth a thread that watches it:
+/// a millisecond as a rule, and a fifth of a second if it is all hard curves.
+const WATCHED_GRAPH: usize = 1500;
 const PROGRESS_PERIOD: Duration = Duration::from_millis(200);
 
 /// A solver with its limits, its checkpoint and what its report needs.
