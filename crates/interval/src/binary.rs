@@ -112,7 +112,7 @@ impl Binary {
             Self::Pow if a == 0.0 => (b * pxfm::f_pow(0.0, b - 1.0), 0.0),
             Self::Pow => (b * self.at(a, b - 1.0), self.at(a, b) * pxfm::f_log(a)),
             Self::Atan2 => {
-                let distance = a.hypot(b);
+                let distance = pxfm::f_hypot(a, b);
                 (b / distance / distance, -a / distance / distance)
             }
             Self::Min if a <= b => (1.0, 0.0),

@@ -5,6 +5,7 @@ mod atan2;
 mod binary;
 mod decimal;
 mod elementary;
+pub mod float;
 mod interval;
 pub mod lanes;
 mod periodic;

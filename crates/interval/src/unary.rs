@@ -277,7 +277,7 @@ impl Unary {
             Self::Asin => 1.0 / ((1.0 - x) * (1.0 + x)).sqrt(),
             Self::Acos => -Self::Asin.slope_at(x),
             Self::Atan => 1.0 / (1.0 + x * x),
-            Self::Asinh => 1.0 / x.hypot(1.0),
+            Self::Asinh => 1.0 / pxfm::f_hypot(x, 1.0),
             Self::Acosh => 1.0 / ((x - 1.0).sqrt() * (x + 1.0).sqrt()),
             Self::Atanh => 1.0 / ((1.0 - x) * (1.0 + x)),
         }

@@ -4,7 +4,7 @@
 use std::cmp::Ordering;
 use std::num::NonZero;
 
-use boxwood_interval::{Interval, Unary};
+use boxwood_interval::{Interval, Unary, float};
 use num_rational::Ratio;
 
 /// Leaves headroom, so that negation, `floor` and `ceil` cannot overflow.
@@ -210,7 +210,7 @@ impl Rational {
     pub fn checked_pow(self, exponent: Self) -> Option<Self> {
         let degree = u32::try_from(exponent.denominator()).ok().filter(|_| self > Self::ZERO)?;
         let root = |n: i128| {
-            let guess = (n as f64).powf(1.0 / f64::from(degree)).round() as i128;
+            let guess = float::powf(n as f64, 1.0 / f64::from(degree)).round() as i128;
             (guess.checked_pow(degree)? == n).then_some(guess)
         };
         let root = Self::new(root(self.numerator())?, root(self.denominator())?)?;

@@ -1,6 +1,7 @@
 //! The `boxwood` command.
 
 mod ampl;
+mod bar;
 mod bench;
 mod check;
 mod input;

@@ -3,21 +3,11 @@
 use std::io::{self, IsTerminal};
 
 use boxwood_solver::Progress;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use super::bar::Bar;
 use crate::Bounds;
 use crate::report::{count, range};
 use crate::search::Search;
-
-const STEPS: u64 = 1000;
-
-/// A bar on standard error that clears itself when dropped, and is hidden off a terminal.
-pub fn bar(length: u64) -> ProgressBar {
-    let style = ProgressStyle::with_template("[{bar:20}] {elapsed} {wide_msg}")
-        .expect("the template is well formed")
-        .progress_chars("=> ");
-    ProgressBar::new(length).with_style(style).with_finish(ProgressFinish::AndClear)
-}
 
 /// Runs the search. A short one ends before its first report, and so never makes a bar.
 pub fn run_showing(search: &mut Search) {
@@ -26,9 +16,7 @@ pub fn run_showing(search: &mut Search) {
     }
     let mut shown = None;
     search.run(Some(&mut |progress: &Progress| {
-        let bar = shown.get_or_insert_with(|| bar(STEPS));
-        bar.set_position((progress.settled * STEPS as f64) as u64);
-        bar.set_message(describe(progress));
+        shown.get_or_insert_with(Bar::new).show(progress.settled, describe(progress));
     }));
 }
 

@@ -1,5 +1,7 @@
 //! A plot area with axes and a legend. Both pictures need only rectangles, lines and text.
 
+use boxwood_interval::float::{log10, powf};
+
 const LEFT: f64 = 90.0;
 const TOP: f64 = 40.0;
 pub const SIDE: f64 = 480.0;
@@ -24,13 +26,13 @@ impl Scale {
     /// An axis with labels at round numbers. `from` must be below `to`, and both finite.
     pub fn linear(title: &str, from: f64, to: f64) -> Self {
         let rough = to / 6.0 - from / 6.0;
-        let exponent = rough.log10().floor();
-        let unit = 10f64.powf(exponent);
+        let exponent = log10(rough).floor();
+        let unit = powf(10.0, exponent);
         let step = unit * [1.0, 2.0, 5.0].into_iter().find(|m| m * unit >= rough).unwrap_or(10.0);
         let label = |x: f64| match exponent {
             _ if x == 0.0 => "0".to_owned(),
-            -5.0..=5.0 => format!("{x:.*}", (-step.log10().floor()).max(0.0) as usize),
-            _ => format!("{x:.*e}", (x.abs().log10().floor() - exponent).max(0.0) as usize),
+            -5.0..=5.0 => format!("{x:.*}", (-log10(step).floor()).max(0.0) as usize),
+            _ => format!("{x:.*e}", (log10(x.abs()).floor() - exponent).max(0.0) as usize),
         };
         let ticks = (0..8).map(|i| ((from / step).ceil() + f64::from(i)) * step);
         let ticks = ticks.filter(|&x| x <= to).map(|x| (x, label(x))).collect();

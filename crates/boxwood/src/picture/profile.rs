@@ -1,6 +1,8 @@
 //! A performance profile: the share of the models that each strategy solves within a factor of
 //! the best time.
 
+use boxwood_interval::float::log2;
+
 use super::canvas::{COLOURS, Canvas, Scale};
 
 const DASHES: [&str; 3] = ["none", "7 4", "2 3"];
@@ -39,7 +41,7 @@ pub fn profile(strategies: &[String], times: &[Vec<Option<f64>>]) -> String {
 /// The base-2 logarithms of a strategy's ratios to the best time, ascending.
 fn doublings(times: &[Vec<Option<f64>>], strategy: usize) -> Vec<f64> {
     let ratio = |row: &Vec<Option<f64>>| {
-        Some(row[strategy]?.log2() - row.iter().flatten().copied().reduce(f64::min)?.log2())
+        Some(log2(row[strategy]?) - log2(row.iter().flatten().copied().reduce(f64::min)?))
     };
     let mut doublings: Vec<f64> = times.iter().filter_map(ratio).collect();
     doublings.sort_by(f64::total_cmp);

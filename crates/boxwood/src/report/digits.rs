@@ -1,6 +1,6 @@
 //! Numbers for people.
 
-use boxwood_interval::{decimal_down, decimal_up};
+use boxwood_interval::{decimal_down, decimal_up, float};
 
 use crate::Bounds;
 
@@ -10,7 +10,7 @@ const ALL_DIGITS: usize = 17;
 /// The leading digits that the bounds would share, to within one.
 fn agreement(Bounds { lo, hi }: Bounds) -> usize {
     // A negative or undefined logarithm casts to 0, and an infinite one saturates.
-    ((lo.abs().max(hi.abs()) / (hi - lo)).log10() as usize).min(ALL_DIGITS)
+    (float::log10(lo.abs().max(hi.abs()) / (hi - lo)) as usize).min(ALL_DIGITS)
 }
 
 /// `[lo, hi]`, rounded outward a few digits after the bounds part.

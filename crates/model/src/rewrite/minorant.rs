@@ -3,7 +3,7 @@
 //! Far from the origin `x^2 + x*y + y^2` encloses as `inf - inf`, and no box there could ever be
 //! dropped. But it is at least `x^2/2 + y^2/2`, by the inequality of arithmetic and geometric means.
 
-use boxwood_interval::Interval;
+use boxwood_interval::{Interval, float};
 use rustc_hash::FxHashMap;
 
 use super::combine::Expander;
@@ -77,7 +77,7 @@ fn minorant(forms: &mut Forms, terms: &[Term], domain: &[Interval]) -> Option<Fo
                 .binary_search_by_key(&pure, |term| term.0)
                 .map_or(0.0, |at| forms.value(terms[at].1).mid());
             let scale = forms.graph.double(if own > 1e-100 {
-                own.powf(1.0 / f64::from(even))
+                float::powf(own, 1.0 / f64::from(even))
             } else {
                 1.0
             })?;

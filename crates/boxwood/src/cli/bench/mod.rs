@@ -14,8 +14,9 @@ use clap::Args;
 
 use self::plan::{Case, Plan};
 use self::table::{Cell, Table};
+use super::Status;
+use super::bar::Bar;
 use super::input::assignment;
-use super::{Status, progress};
 use crate::search::Search;
 use crate::{Error, Model, Options, Outcome, picture};
 
@@ -67,8 +68,7 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
     let plan = Plan::new(&arguments)?;
     let peers = arguments.peer.as_deref().map(table::Peers::read).transpose()?.unwrap_or_default();
     let interrupt = super::interrupt_flag();
-    let bar = progress::bar((plan.cases.len() * plan.strategies.len()) as u64);
-    bar.enable_steady_tick(std::time::Duration::from_millis(500));
+    let (bar, mut done, total) = (Bar::new(), 0, plan.cases.len() * plan.strategies.len());
 
     let mut table = Table::new(&plan.strategies, peers, arguments.contract);
     let mut faults = Vec::new();
@@ -76,14 +76,14 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
         let model = case.read()?;
         let mut runs = Vec::new();
         for (strategy, options) in plan.strategies.iter().zip(&case.options) {
-            bar.set_message(format!("{}: {strategy}", case.label));
+            bar.show(done as f64 / total as f64, format!("{}: {strategy}", case.label));
             let outcome = measure(&model, options, &arguments, &interrupt)
                 .inspect_err(|why| faults.push(format!("{}, {strategy}: {why}", case.label)));
             if interrupt.load(Ordering::Relaxed) {
                 break 'cases;
             }
             runs.push(outcome.ok());
-            bar.inc(1);
+            done += 1;
         }
         faults.extend(disagreements(case, &plan.strategies, &runs));
         let limit = case.options[0].timeout.map_or(f64::INFINITY, |limit| limit.as_secs_f64());
