@@ -1,5 +1,6 @@
 //! Contractors, proofs and the search.
 
+mod batch;
 mod contract;
 mod control;
 mod incumbent;

@@ -86,6 +86,18 @@ pub struct ContractorStatistics {
     pub effective: u64,
 }
 
+impl ContractorStatistics {
+    /// Counts a call, by the largest share by which a variable narrowed; `None` for an emptied box.
+    pub(crate) fn record(&mut self, largest: Option<f64>) {
+        self.calls += 1;
+        match largest {
+            None => self.emptied += 1,
+            Some(0.1..) => self.very_effective += 1,
+            Some(share) => self.effective += u64::from(share > 0.0),
+        }
+    }
+}
+
 impl Statistics {
     /// Takes away the counts of an earlier reading of the same workers.
     pub(crate) fn deduct(&mut self, earlier: &Statistics) {

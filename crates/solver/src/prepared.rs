@@ -171,17 +171,16 @@ impl Prepared {
         self.square.equations.len() < self.square.variables.len()
     }
 
-    /// The system that the linear relaxation works on: the same slots and tapes, but with the
+    /// The system that linear enclosures are made of: the same slots and tapes, but with the
     /// auxiliary variables that are not worth a column of their own inlined.
     pub fn relaxed(&self) -> &System {
         let build = || {
             let system = &self.system;
             let users = |tape: usize| system.readers_of(system.variables + tape).len() - 1;
-            let few = system.definitions() <= system.variables + 8;
             let keep = |tape| {
-                few || system.is_sum(tape)
-                    || system.defined_by(tape) == self.objective
-                    || users(tape) >= 4
+                system.defined_by(tape) == self.objective
+                    || users(tape) >= 3
+                    || system.is_sum(tape) && system.is_argument(system.variables + tape)
             };
             let lowering = lowering(&self.problem, &self.rewritten, self.shared);
             (0..system.definitions()).any(|tape| !keep(tape)).then(|| lowering.system_with(keep))?

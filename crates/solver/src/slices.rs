@@ -47,9 +47,13 @@ pub fn by_digits(x: Interval) -> Cell {
     })
 }
 
+fn is_vast(x: Interval) -> bool {
+    x.mag() > VAST * x.mig().max(1.0)
+}
+
 /// The slices that shaving and splitting use.
 pub fn for_search(x: Interval) -> Cell {
-    if x.mag() > VAST * x.mig().max(1.0) { by_digits(x) } else { even(x) }
+    if is_vast(x) { by_digits(x) } else { even(x) }
 }
 
 /// The dead slices between the first and the last surviving one.
@@ -74,7 +78,16 @@ pub fn halves(live: u8) -> [u8; 2] {
 
 /// A point strictly inside `x` at which to bisect it, unless it holds none.
 pub fn middle(x: Interval) -> Option<f64> {
-    let cut = if x.is_bounded() { x.mid() } else { by_digits(x).hi[LANES / 2 - 1] };
+    inner_cut(x, !x.is_bounded())
+}
+
+/// The same, in the middle of the slices for a search.
+pub fn middle_for_search(x: Interval) -> Option<f64> {
+    inner_cut(x, !x.is_bounded() || is_vast(x))
+}
+
+fn inner_cut(x: Interval, in_digits: bool) -> Option<f64> {
+    let cut = if in_digits { by_digits(x).hi[LANES / 2 - 1] } else { x.mid() };
     (x.lo() < cut && cut < x.hi()).then_some(cut)
 }
 

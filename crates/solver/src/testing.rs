@@ -1,6 +1,6 @@
 //! Small models and a context, for unit tests.
 
-use boxwood_interval::{Interval, Unary};
+use boxwood_interval::{Binary, Interval, Unary};
 use boxwood_model::{Evaluator, Expr, Graph, Problem, Relation, Variable};
 
 use crate::contract::{Context, Workspace};
@@ -53,7 +53,7 @@ fn random_expr(rng: &mut fastrand::Rng, g: &mut Graph, x: &[Expr], depth: u32) -
         5..8 => g.mul(a, b),
         8 => g.div(a, b),
         9 => g.powi(a, rng.i32(2..5)),
-        10 => g.binary(boxwood_interval::Binary::ALL[rng.usize(..4)], a, b),
+        10 => g.binary(Binary::ALL[rng.usize(..4)], a, b),
         _ => g.unary(Unary::ALL[rng.usize(..Unary::ALL.len())], a),
     }
 }
@@ -80,6 +80,43 @@ pub fn planted(seed: u64) -> (Problem, Vec<f64>) {
         equations
     });
     (problem, point)
+}
+
+/// Random constraints without ranges among their constants, and a solution, unless one of their
+/// functions may be undefined there.
+pub fn planted_exactly(rng: &mut fastrand::Rng) -> Option<(Problem, Vec<f64>)> {
+    let mut problem = Problem::default();
+    let solution: Vec<f64> = (0..rng.usize(1..11)).map(|_| f64::from(rng.i8(..)) / 32.0).collect();
+    let (mut pool, mut values) = (Vec::new(), Vec::new());
+    for &x in &solution {
+        let mut bound = |sign: f64| {
+            let reach = [0.0, 1e-9, 0.01, 1.0, 30.0][rng.usize(..5)] * rng.f64();
+            problem.graph.double(x + sign * reach)
+        };
+        let (lower, upper) = (bound(-1.0), bound(1.0));
+        pool.push(problem.add_variable(Variable { lower, upper, ..Variable::new("x") }));
+        values.push(problem.graph.double(x)?);
+    }
+    for _ in 0..10 {
+        let [a, b] = [(); 2].map(|_| pool[rng.usize(..pool.len())]);
+        let graph = &mut problem.graph;
+        let e = match rng.u8(..8) {
+            0 | 1 => graph.sub(a, b),
+            2 => graph.mul(a, b),
+            3 => graph.div(a, b),
+            4 => graph.powi(a, rng.i32(-2..6)),
+            5 => graph.binary(rng.choice(Binary::ALL)?, a, b),
+            _ => graph.unary(rng.choice(Unary::ALL)?, a),
+        };
+        let value = graph.substitute(&[e], |index| Some(values[index]))[0];
+        if graph.is_constant(value) {
+            pool.push(e);
+            if rng.bool() {
+                problem.constrain(e, rng.choice([Relation::Equal, Relation::AtMost])?, value);
+            }
+        }
+    }
+    Some((problem, solution))
 }
 
 pub struct Bench {

@@ -43,12 +43,8 @@ impl Metered {
             effect.gain += share;
             effect.largest = effect.largest.max(share);
         }
-        let statistics = &mut self.statistics;
-        statistics.calls += 1;
-        statistics.cost += effect.cost;
-        statistics.emptied += u64::from(emptied);
-        statistics.very_effective += u64::from(effect.largest >= 0.1);
-        statistics.effective += u64::from(effect.largest > 0.0 && effect.largest < 0.1);
+        self.statistics.cost += effect.cost;
+        self.statistics.record((!emptied).then_some(effect.largest));
         effect
     }
 }

@@ -20,7 +20,7 @@ pub use metered::{Effect, Metered};
 pub use mohc::Mohc;
 pub use newton::IntervalNewton;
 pub use primitives::Hc3;
-pub use propagate::{Propagator, next_whole, whole_numbers};
+pub use propagate::{Patience, Propagator, next_whole, whole_numbers};
 pub use relaxation::{Goal, LinearRelaxation};
 pub use shave::{Shave, Shaving};
 pub use weights::Weights;
@@ -71,6 +71,8 @@ pub struct Workspace {
     pub multipliers: Vec<f64>,
     /// The relative width at which a variable is no longer split.
     pub precision: f64,
+    /// If batches will search what is left of the box, a guess at the operations that they would take.
+    pub batched_subtree: Option<f64>,
     /// The number of splits above the current box.
     pub depth: u32,
     /// The best feasible point known, for each of the user's variables; else empty.
@@ -87,18 +89,18 @@ pub struct Context<'a, 'c> {
 }
 
 impl Workspace {
-    pub fn new(model: &Prepared, precision: f64) -> Self {
-        let system = &model.system;
+    /// A propagator of its own, for work at the given precision.
+    pub fn propagator(model: &Prepared, precision: f64) -> Propagator {
         let integer = model.problem.variables.iter().map(|variable| variable.integer).collect();
         let floor = 1e-5 * precision.min(1e-8);
+        Propagator::new(&model.system, model.backend, model.ranges.clone(), integer, floor)
+    }
+
+    pub fn new(model: &Prepared, precision: f64) -> Self {
+        let system = &model.system;
         Self {
-            propagator: Propagator::new(
-                system,
-                model.backend,
-                model.ranges.clone(),
-                integer,
-                floor,
-            ),
+            propagator: Self::propagator(model, precision),
+            batched_subtree: None,
             jacobian: Jacobian::new(system, model.backend),
             newton: Newton::default(),
             smear: Smear::new(system),

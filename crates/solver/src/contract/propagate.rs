@@ -12,6 +12,25 @@ const BATCH: usize = 4096;
 /// Slow convergence is cut short after this many revisions for each tape.
 const MOST_ROUNDS: usize = 100;
 
+/// How long slices are propagated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Patience {
+    /// Until nothing narrows much.
+    Full,
+    /// For a few rounds. Most slices that die do so early, and one that holds a root would go on
+    /// narrowing far more slowly than by Newton's method.
+    Brief,
+}
+
+impl Patience {
+    fn revisions(self, system: &System) -> usize {
+        match self {
+            Patience::Full => MOST_ROUNDS * system.tapes.len() + 1000,
+            Patience::Brief => 3 * system.tapes.len(),
+        }
+    }
+}
+
 /// Between calls, every lane holds the box `shadow`.
 pub struct Propagator {
     backend: Backend,
@@ -87,7 +106,7 @@ impl Propagator {
         meter: &mut Meter,
     ) -> bool {
         for _ in 0..MOST_ROUNDS {
-            let live = self.run(system, 1, meter);
+            let live = self.run(system, 1, Patience::Full.revisions(system), meter);
             if self.commit(system, live, bounds).is_none() {
                 return false;
             }
@@ -120,6 +139,7 @@ impl Propagator {
         system: &System,
         variable: usize,
         mut slices: Cell,
+        patience: Patience,
         meter: &mut Meter,
     ) -> u8 {
         let mut live = u8::MAX;
@@ -137,11 +157,35 @@ impl Propagator {
         self.scratch.cells[variable] = slices;
         self.queue.remember(variable);
         self.queue.wake(system, variable, u32::MAX);
-        self.run(system, live, meter)
+        self.run(system, live, patience.revisions(system), meter)
     }
 
-    fn run(&mut self, system: &System, mut live: u8, meter: &mut Meter) -> u8 {
-        let mut allowance = MOST_ROUNDS * system.tapes.len() + 1000;
+    /// The lanes themselves, for a caller that keeps unrelated boxes in them. It must then use only
+    /// [`Self::restrict`] and [`Self::run_lanes`].
+    pub fn cells(&mut self) -> &mut [Cell] {
+        &mut self.scratch.cells
+    }
+
+    /// Propagates from `tapes` for at most so many `rounds`, and returns the lanes that survive.
+    pub fn run_lanes(
+        &mut self,
+        system: &System,
+        tapes: &[u32],
+        live: u8,
+        rounds: usize,
+        meter: &mut Meter,
+    ) -> u8 {
+        tapes.iter().for_each(|&tape| self.queue.push(tape));
+        self.run(system, live, rounds * tapes.len(), meter)
+    }
+
+    fn run(
+        &mut self,
+        system: &System,
+        mut live: u8,
+        mut allowance: usize,
+        meter: &mut Meter,
+    ) -> u8 {
         while live != 0 && !self.queue.is_empty() && allowance > 0 {
             let batch = allowance.min(BATCH);
             allowance -= batch;

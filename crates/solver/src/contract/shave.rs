@@ -4,7 +4,7 @@
 use boxwood_interval::Interval;
 
 use super::hull::collect_active;
-use super::{Context, Contractor, Hc4, Weights, narrowing};
+use super::{Context, Contractor, Hc4, Patience, Weights, narrowing};
 use crate::slices;
 
 /// The gain for which `WhileUseful` allows one more shave.
@@ -13,6 +13,8 @@ const FAIR_GAIN: f64 = 0.3;
 const LEAST_WEIGHT: f64 = 0.2;
 /// A variable that loses this share of its width is shaved again.
 const AGAIN: f64 = 0.6;
+/// With brief patience, not once the shaves have gained this much: faster methods may now work.
+const ENOUGH: f64 = 3.0;
 
 /// Which variables are shaved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,7 +63,7 @@ impl Shave {
         let count = if learning { (2 * count).clamp(2, 5 * self.order.len()) } else { count };
         let (mut useful, mut survives) = (0, true);
         for (done, &variable) in self.order.iter().cycle().take(count).enumerate() {
-            let gain = shave(cx, bounds, variable as usize);
+            let gain = shave(cx, bounds, variable as usize, Patience::Full);
             if gain.is_none_or(|gain| gain > ACID_USEFUL * cx.block.variables.len() as f64) {
                 useful = done + 1;
             }
@@ -85,7 +87,7 @@ impl Shave {
             if !self.weights.admits(variable as usize, LEAST_WEIGHT) {
                 continue;
             }
-            let gain = shave(cx, bounds, variable as usize);
+            let gain = shave(cx, bounds, variable as usize, Patience::Brief);
             self.weights.reward(variable as usize, gain.unwrap_or(1.0));
             let Some(gain) = gain else { return false };
             credit = (credit + gain / FAIR_GAIN).min(patience + 1.0) - 1.0;
@@ -98,18 +100,24 @@ impl Shave {
 }
 
 /// Returns the sum of the shares by which the variables narrowed, or `None` if the box is empty.
-fn shave(cx: &mut Context, bounds: &mut [Interval], variable: usize) -> Option<f64> {
+fn shave(
+    cx: &mut Context,
+    bounds: &mut [Interval],
+    variable: usize,
+    patience: Patience,
+) -> Option<f64> {
     let (system, mut total) = (&cx.model.system, 0.0);
     while cx.is_open(bounds, variable) {
         let (old, propagator) = (bounds[variable], &mut cx.work.propagator);
-        let live = propagator.try_slices(system, variable, slices::for_search(old), cx.meter);
+        let live =
+            propagator.try_slices(system, variable, slices::for_search(old), patience, cx.meter);
         cx.meter.charge(20 + 2 * propagator.changes());
         let gain = propagator.commit(system, live, bounds);
         cx.work.smear.gaps[variable] = slices::gaps(live);
         let share = gain.map_or(1.0, |_| narrowing(old, bounds[variable]));
         collect_active(cx, share >= 0.1);
         total += gain?;
-        if share < AGAIN || cx.meter.stopped() {
+        if share < AGAIN || patience == Patience::Brief && total > ENOUGH || cx.meter.stopped() {
             break;
         }
     }
@@ -137,10 +145,9 @@ impl Contractor for Shave {
             return true;
         }
         if every {
-            return self
-                .order
-                .iter()
-                .all(|&slot| cx.meter.stopped() || shave(cx, bounds, slot as usize).is_some());
+            return self.order.iter().all(|&slot| {
+                cx.meter.stopped() || shave(cx, bounds, slot as usize, Patience::Full).is_some()
+            });
         }
         let scores = cx.influences(bounds);
 
@@ -151,5 +158,9 @@ impl Contractor for Shave {
         } else {
             self.while_useful(cx, bounds)
         }
+    }
+
+    fn estimate(&self, cx: &Context) -> u64 {
+        10 * cx.block.cost as u64
     }
 }

@@ -5,6 +5,9 @@
 //! the same depth. A contractor that does not pay still runs now and then, within a small share of
 //! all work, so that it is noticed when it starts to. Costs are counted in operations, so runs
 //! repeat exactly.
+//!
+//! Where batches search what is left of a box, they are the rival, and a far cheaper one. The
+//! contractors then run only above subtrees that cost many times as much as they do.
 
 use boxwood_interval::Interval;
 
@@ -18,6 +21,10 @@ use crate::prepared::Prepared;
 
 /// The share of a saving that a contractor is credited with: its rivals would have had the rest.
 const CREDIT: f64 = 0.3;
+/// The same against batches, for a contractor that leaves nothing of any box. It falls with the square
+/// of the benefit, but no lower than to `LEAST_BATCH_CREDIT`, so that large subtrees are still tried.
+const BATCH_CREDIT: f64 = 0.2;
+const LEAST_BATCH_CREDIT: f64 = 0.005;
 /// The benefit from which a call is followed up at once.
 const GREAT: f64 = 0.75;
 /// The longest rest of a contractor, in calls of its own.
@@ -44,6 +51,8 @@ impl Mean {
 struct Arm {
     contractor: Metered,
     benefits: [Mean; CLASSES],
+    /// Its benefit against batches, if it does anything that they do not.
+    beside_batches: Option<Mean>,
     cost: Mean,
     /// The meter's reading from which it runs even if it does not pay.
     due: u64,
@@ -54,15 +63,35 @@ struct Arm {
 impl Arm {
     fn new(contractor: Metered) -> Self {
         // Each class starts from one hopeful sample.
-        let benefits = [Mean { value: 0.5, samples: 1 }; CLASSES];
-        Self { contractor, benefits, cost: Mean::default(), due: 0, efficiency: None }
+        let hope = Mean { value: 0.5, samples: 1 };
+        Self {
+            contractor,
+            benefits: [hope; CLASSES],
+            beside_batches: Some(hope),
+            cost: Mean::default(),
+            due: 0,
+            efficiency: None,
+        }
     }
 
     fn class(&self, subtree: f64) -> usize {
         [1.0, 4.0, 16.0, 64.0].iter().filter(|&&calls| subtree >= calls * self.cost.value).count()
     }
 
+    fn beats_batches(&self, cx: &Context, subtree: f64) -> bool {
+        let cost = match self.cost {
+            Mean { samples: 0, .. } => self.contractor.contractor.estimate(cx) as f64,
+            mean => mean.value,
+        };
+        self.beside_batches.is_some_and(|benefit| {
+            (BATCH_CREDIT * benefit.value.powi(2)).max(LEAST_BATCH_CREDIT) * subtree >= cost
+        })
+    }
+
     fn is_due(&self, cx: &Context, subtree: f64) -> bool {
+        if cx.work.batched_subtree.is_some() {
+            return self.beats_batches(cx, subtree);
+        }
         // One that has never run waits until cheaper means have had their chance.
         if self.cost.samples == 0 {
             return cx.meter.cost >= self.contractor.contractor.estimate(cx) / 4;
@@ -75,6 +104,10 @@ impl Arm {
         let benefit = if effect.emptied { 1.0 } else { benefit(effect.gain) };
         self.cost.add(effect.cost as f64, 0.2);
         self.benefits[self.class(subtree)].add(benefit, 0.1);
+        if let Some(mean) = &mut self.beside_batches {
+            // A box that one call empties would not have lasted long in a batch either.
+            mean.add(if effect.emptied { 0.5 } else { benefit }, 0.1);
+        }
         self.efficiency = Some(effect.gain / effect.cost as f64);
         // A great success is followed up at once.
         let wait = if benefit >= GREAT && !effect.emptied {
@@ -131,19 +164,20 @@ impl Auto {
             arms.insert(1, Metered::new(SecondOrder::default()));
             arms.insert(2, Metered::new(FirstOrder::default()));
         }
+        let mut arms: Vec<Arm> = arms.into_iter().map(Arm::new).collect();
         if !model.whole.equations.is_empty() {
-            arms.push(Metered::new(IntervalNewton::default()));
+            let newton = Arm::new(Metered::new(IntervalNewton::default()));
+            arms.push(Arm { beside_batches: None, ..newton });
         }
-        arms.push(Metered::new(LinearRelaxation::new(Goal::Promising)));
-
-        let arms = arms.into_iter().map(Arm::new).collect();
+        arms.push(Arm::new(Metered::new(LinearRelaxation::new(Goal::Promising))));
         Self { hull: Metered::new(Hc4), arms, subtrees: Subtrees::default() }
     }
 }
 
 impl Schedule for Auto {
     fn filter(&mut self, cx: &mut Context, bounds: &mut [Interval]) -> bool {
-        let (start, mut expected) = (cx.meter.cost, self.subtrees.enter(cx));
+        let (start, batched) = (cx.meter.cost, cx.work.batched_subtree);
+        let mut expected = batched.unwrap_or_else(|| self.subtrees.enter(cx));
         // Were the guess from nodes alone, resting the contractors would make them look ever dearer.
         if cx.model.objective.is_some() {
             expected += 4.0 * self.arms.iter().map(|arm| arm.cost.value).sum::<f64>();
@@ -173,14 +207,23 @@ impl Schedule for Auto {
                 gain += effect.gain;
                 best = arm.efficiency.map_or(best, |own| own.max(best));
             }
+            let size = cx.block.variables.len() as f64;
+            // A box that collapses is near a root, to which a batch converges faster.
+            if batched.is_some() && gain > 0.5 * size {
+                return true;
+            }
             // Another round only if this one did more than a split would.
-            if gain < 1.0 + 0.05 * cx.block.variables.len() as f64 {
-                if cx.model.objective.is_none() {
+            if gain < 1.0 + 0.05 * size {
+                if cx.model.objective.is_none() && batched.is_none() {
                     self.subtrees.open.push((cx.work.depth, cx.meter.cost));
                 }
                 return true;
             }
         }
+    }
+
+    fn beats_batches(&self, cx: &Context, subtree: f64) -> bool {
+        self.arms.iter().any(|arm| arm.beats_batches(cx, subtree))
     }
 
     fn report(&self, statistics: &mut Statistics) {

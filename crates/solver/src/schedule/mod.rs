@@ -22,6 +22,11 @@ pub trait Schedule: Send {
     /// Narrows a box as [`crate::contract::Contractor::contract`] does.
     fn filter(&mut self, cx: &mut Context, bounds: &mut [Interval]) -> bool;
 
+    /// Whether filtering would pay, on a box that batches would search in `subtree` operations.
+    fn beats_batches(&self, _cx: &Context, _subtree: f64) -> bool {
+        true
+    }
+
     /// Adds its counts to `statistics`.
     fn report(&self, statistics: &mut Statistics);
 }

@@ -3,7 +3,7 @@
 use boxwood_interval::Interval;
 
 use super::Node;
-use crate::contract::{Context, benefit, next_whole};
+use crate::contract::{Context, Patience, benefit, next_whole};
 use crate::{Filter, Split, slices};
 
 /// Pushes the halves that may hold a solution, the lower one last. `other` is storage for one of
@@ -44,8 +44,8 @@ pub(super) fn branch(
 fn by_slices(cx: &mut Context, slot: usize, children: &mut [Node; 2]) -> [bool; 2] {
     let (system, propagator) = (&cx.model.system, &mut cx.work.propagator);
     propagator.update(system, &cx.block.slots, &children[0].bounds);
-    let live =
-        propagator.try_slices(system, slot, slices::for_search(children[0].bounds[slot]), cx.meter);
+    let slices = slices::for_search(children[0].bounds[slot]);
+    let live = propagator.try_slices(system, slot, slices, Patience::Brief, cx.meter);
     cx.meter.charge(20 + 4 * propagator.changes());
     let halves = slices::halves(live);
     let gains =

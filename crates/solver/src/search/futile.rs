@@ -8,7 +8,7 @@ use crate::contract::Context;
 /// From this size on, an overflow is put down to the variables and not to a steep function.
 const REMOTE: f64 = 1e40;
 /// A box that is drowned in rounding error is kept whole only below this relative width.
-const WIDEST_DROWNED: f64 = 1e-3;
+pub(super) const WIDEST_DROWNED: f64 = 1e-3;
 
 /// The reason to report the box as it is, if there is one.
 pub(super) fn diagnose(cx: &mut Context, bounds: &[Interval]) -> Option<Doubt> {

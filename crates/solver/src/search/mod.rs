@@ -1,5 +1,6 @@
 //! The one search loop: take a box, filter it, and either conclude or split.
 
+mod batches;
 mod branch;
 mod futile;
 mod node;

@@ -4,6 +4,8 @@ use std::cmp::Ordering;
 
 use boxwood_interval::Interval;
 
+use super::batches::Ticket;
+
 #[derive(Clone, Debug)]
 pub struct Node {
     /// One for each slot.
@@ -17,6 +19,8 @@ pub struct Node {
     pub consistent: bool,
     /// The splits that it has had beyond the precision, in search of a proof or of the gap.
     pub overtime: u32,
+    /// Set if batches may search it.
+    pub ticket: Option<Ticket>,
     /// The least goes first, and of equals the latest.
     pub(super) rank: (f64, i64),
 }
@@ -30,6 +34,7 @@ impl Node {
             previous: None,
             consistent: false,
             overtime: 0,
+            ticket: None,
             rank: (0.0, 0),
         }
     }

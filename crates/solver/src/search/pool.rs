@@ -184,6 +184,19 @@ impl Pool {
         }
     }
 
+    /// Fills a stack from below to `length` boxes, as far as the queue has some to spare. A search
+    /// that has paused thus goes on as if it had not.
+    pub fn top_up(&self, stack: &mut Vec<Node>, length: usize) {
+        if stack.len() < length && !self.has_idle_workers() {
+            let mut state = self.lock();
+            while stack.len() < length
+                && let Some(node) = self.pop(&mut state)
+            {
+                stack.insert(0, node);
+            }
+        }
+    }
+
     /// Whether workers should keep their boxes, and go depth first.
     pub fn is_crowded(&self) -> bool {
         self.gap.is_none() || self.lock().queue.len() * self.box_bytes > QUEUE_BYTES

@@ -1,7 +1,9 @@
 //! What becomes of one box: it is filtered, and then dropped, reported or split.
 
 use boxwood_interval::Interval;
+use boxwood_interval::lanes::LANES;
 
+use super::batches::{Batches, Stage, Ticket};
 use super::branch::branch;
 use super::{Node, Pool, futile};
 use crate::contract::{Context, Contractor, Hc4, whole_numbers};
@@ -14,6 +16,8 @@ use crate::{ContractorStatistics, Doubt, Found, Proof, Statistics};
 
 /// The factor on the precision for boxes that are split beyond it.
 const OVERTIME: f64 = 1e-8;
+/// The boxes whose storage is kept for reuse.
+const MOST_SPARE: usize = 64;
 
 /// The part of a worker that a [`Context`] does not borrow.
 pub(super) struct Visitor {
@@ -21,10 +25,11 @@ pub(super) struct Visitor {
     splitter: Box<dyn Splitter>,
     pub prover: Prover,
     scout: Option<Scout>,
+    batches: Option<Batches>,
     pub stack: Vec<Node>,
     pub results: Vec<Found>,
     /// Storage of boxes that are done with.
-    pub spare: Vec<Vec<Interval>>,
+    spare: Vec<Vec<Interval>>,
     nodes: u64,
     /// The nodes spent on boxes that were already as narrow as the precision asks.
     overtime_nodes: u64,
@@ -38,6 +43,7 @@ impl Visitor {
             schedule: schedule::for_model(model)?,
             splitter: split::for_model(model),
             prover: Prover::default(),
+            batches: None,
             scout: model.objective.map(|_| Scout::new(model)),
             stack: Vec::new(),
             results: Vec::new(),
@@ -53,17 +59,55 @@ impl Visitor {
         let mut statistics = Statistics { nodes: self.nodes, ..Statistics::default() };
         self.schedule.report(&mut statistics);
         statistics.contractors.extend(self.scout.as_ref().map(Scout::statistics));
+        statistics
+            .contractors
+            .extend(self.batches.as_ref().map(|batches| batches.statistics.clone()));
         statistics.contractors.extend(self.accounts.clone());
         statistics
     }
 
+    /// Deals with a box, or with a batch of it and those after it, or with one that holds that batch up.
+    pub fn advance(&mut self, cx: &mut Context, pool: &Pool, node: Node) {
+        let single = match node.ticket {
+            Some(ticket) if ticket.stage != Stage::Returned => {
+                self.stack.push(node);
+                pool.top_up(&mut self.stack, LANES);
+                self.try_batch(cx, ticket.block)
+            }
+            _ => Some(node),
+        };
+        cx.block = &cx.model.whole;
+        let done_with = single.and_then(|node| self.visit(cx, pool, node));
+        self.spare.extend(done_with);
+        self.spare.truncate(MOST_SPARE);
+    }
+
+    /// Steps the boxes on top of the stack together, or else takes out one of them that must first
+    /// be visited by itself.
+    fn try_batch(&mut self, cx: &mut Context, block: usize) -> Option<Node> {
+        cx.block = &cx.model.blocks[block];
+        let mut count = 0;
+        for (at, node) in self.stack.iter().enumerate().rev().take(LANES) {
+            let ready = match node.ticket {
+                Some(ticket) if ticket.block != block => break,
+                Some(ticket @ Ticket { stage: Stage::Waiting, .. }) => {
+                    !self.schedule.beats_batches(cx, ticket.subtree(cx.meter.cost))
+                }
+                ticket => ticket.is_some_and(|ticket| ticket.stage == Stage::Filtered),
+            };
+            if !ready {
+                return Some(self.stack.remove(at));
+            }
+            count += 1;
+        }
+        self.nodes += count as u64;
+        let batches = self.batches.get_or_insert_with(|| Batches::new(cx));
+        batches.step(cx, count, &mut self.stack, &mut self.spare);
+        None
+    }
+
     /// Deals with one box, and returns its storage if that is no longer needed.
-    pub fn visit(
-        &mut self,
-        cx: &mut Context,
-        pool: &Pool,
-        mut node: Node,
-    ) -> Option<Vec<Interval>> {
+    fn visit(&mut self, cx: &mut Context, pool: &Pool, mut node: Node) -> Option<Vec<Interval>> {
         let model = cx.model;
         self.nodes += 1;
         self.overtime_nodes += u64::from(node.overtime > 0);
@@ -91,7 +135,7 @@ impl Visitor {
             return Some(node.bounds);
         }
         if cx.meter.stopped() {
-            self.stack.push(Node { consistent: false, ..node });
+            self.stack.push(Node { consistent: false, ticket: None, ..node });
             return None;
         }
         if pool.gap.is_none()
@@ -113,8 +157,15 @@ impl Visitor {
                 self.give_up(model, &node, doubt);
                 return Some(node.bounds);
             }
-            node.overtime += 1;
+            (node.overtime, node.ticket) = (node.overtime + 1, None);
         }
+        // A batch does its own splitting, but would not see a gap that shaving has found.
+        let has_gap = |&slot: &u32| cx.work.smear.gaps[slot as usize] > 0;
+        if node.ticket.is_some() && !cx.block.candidates.iter().any(has_gap) {
+            self.stack.push(node);
+            return None;
+        }
+        node.ticket = node.ticket.map(|ticket| ticket.halved(cx.meter.cost));
         let start = cx.meter.cost;
         let chosen = self.splitter.choose(cx, &node.bounds, node.previous);
         let slot = chosen.or_else(|| cx.open_among(&node.bounds, &cx.block.variables).next())?;
@@ -142,6 +193,8 @@ impl Visitor {
             if index + 1 < blocks.len() && cx.is_settled(&node.bounds) {
                 continue;
             }
+            node.ticket = Ticket::issue(cx, index, node);
+            cx.work.batched_subtree = node.ticket.map(|ticket| ticket.subtree(cx.meter.cost));
             if !self.schedule.filter(cx, &mut node.bounds)
                 || !round_integers(cx.model, &mut node.bounds)
             {
@@ -191,7 +244,7 @@ impl Visitor {
         self.accounts[1].calls += 1;
         self.accounts[1].cost += cx.meter.cost - start;
         if doubt.is_some() && cx.meter.stop.is_some() {
-            self.stack.push(Node { consistent: false, ..node.clone() });
+            self.stack.push(Node { consistent: false, ticket: None, ..node.clone() });
             return None;
         }
         doubt

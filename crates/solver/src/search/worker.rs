@@ -72,8 +72,7 @@ impl Worker {
             self.work.precision = pool.precision();
             let mut cx =
                 Context { model, block: &model.whole, work: &mut self.work, meter: &mut meter };
-            let done_with = visitor.visit(&mut cx, pool, node);
-            visitor.spare.extend(done_with.filter(|_| visitor.spare.len() < 64));
+            visitor.advance(&mut cx, pool, node);
             if !visitor.results.is_empty() {
                 let proved = visitor.results.iter().any(|found| found.proof.is_proved());
                 pool.record(&mut visitor.results, control.memory);

@@ -6,7 +6,7 @@ mod smear;
 
 use boxwood_interval::Interval;
 
-pub use smear::Smear;
+pub use smear::{LOPSIDED, Smear};
 
 use crate::Split;
 use crate::contract::Context;

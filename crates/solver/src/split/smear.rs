@@ -13,7 +13,7 @@ const SLACK_WEIGHT: f64 = 0.2;
 const LINEAR_WEIGHT: f64 = 0.5;
 /// A variable is not split while it is this much narrower than the widest, both relative to their
 /// size. So no variable starves, whatever the derivatives say.
-const LOPSIDED: f64 = 1e-7;
+pub const LOPSIDED: f64 = 1e-7;
 
 pub struct Smear {
     scores: Vec<f64>,

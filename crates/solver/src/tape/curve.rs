@@ -166,6 +166,18 @@ impl CurveTable {
         )
     }
 
+    /// As [`super::Function::bend`].
+    #[inline(always)]
+    pub(super) fn bend<F: Floats>(&self, x: Lanes<F>, spare: &mut [Cell]) -> Lanes<F> {
+        let bend = self.formulas[2].evaluate(Lanes::point(x.mid()), spare);
+        // Away from the inflections, the second derivative has one sign on all of `x`.
+        let mut known = self.covers(x) & !bend.contains_zero() & !bend.is_empty();
+        for turn in &self.inflections {
+            known = known & x.intersect(Lanes::splat(turn.place)).is_empty();
+        }
+        Lanes::select(known, bend, Lanes::splat(Interval::ENTIRE))
+    }
+
     #[inline(always)]
     pub(super) fn curvature<F: Floats>(&self, x: Interval, spare: &mut [Cell]) -> Curvature {
         if !x.subset(self.domain) || self.inflections.iter().any(|turn| turn.place.overlaps(x)) {

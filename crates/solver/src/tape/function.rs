@@ -119,6 +119,40 @@ impl Function {
         }
     }
 
+    /// In each lane in which the function is continuous, with range `z` on `x`: an interval without
+    /// negative points only if it is convex, and without positive ones only if it is concave.
+    #[inline(always)]
+    pub fn bend<F: Floats>(
+        self,
+        system: &System,
+        x: Lanes<F>,
+        z: Lanes<F>,
+        spare: &mut [Cell],
+    ) -> Lanes<F> {
+        match self {
+            Function::Powi(n) if n % 2 != 0 && n != 1 => x,
+            Function::Square
+            | Function::Quadratic(_)
+            | Function::Powi(_)
+            | Function::Unary(Unary::Exp) => Lanes::splat(Interval::ONE),
+            Function::Unary(Unary::Sin | Unary::Cos) => -z,
+            Function::Curve(at) => system.curves[at as usize].bend(x, spare),
+            Function::Unary(_) | Function::Power(_) => {
+                let mut cell = x.to_cell();
+                for lane in 0..cell.hi.len() {
+                    let own = cell.get(lane);
+                    let sign = match self.curvature::<F>(system, own, spare) {
+                        Curvature::Convex => Interval::ONE,
+                        Curvature::Concave => -Interval::ONE,
+                        Curvature::Unknown => Interval::ENTIRE,
+                    };
+                    cell.set(lane, sign);
+                }
+                Lanes::load(&cell)
+            }
+        }
+    }
+
     /// Known only where the function is also continuous on `x`.
     #[inline(always)]
     pub fn curvature<F: Floats>(

@@ -10,6 +10,7 @@ mod forward;
 mod function;
 mod lower;
 mod occurrences;
+pub mod planes;
 
 use std::ops::Range;
 
@@ -135,6 +136,21 @@ impl System {
     /// The number of slots that a sweep needs.
     pub fn slots(&self) -> usize {
         self.size + self.most_steps
+    }
+
+    /// Whether a variable is an auxiliary one whose users hold copies of its definition.
+    pub fn is_inlined(&self, variable: usize) -> bool {
+        self.definition_of(variable).is_some_and(|tape| self.tapes[tape].inlined)
+    }
+
+    /// Whether some tape applies a function to a variable.
+    pub fn is_argument(&self, variable: usize) -> bool {
+        let readers = self.readers_of(variable).iter().map(|&tape| &self.tapes[tape as usize]);
+        readers.flat_map(|tape| self.steps_of(tape)).any(|step| match *step {
+            Step::Apply(_, a) => a as usize == variable,
+            Step::Binary(_, a, b) => a as usize == variable || b as usize == variable,
+            _ => false,
+        })
     }
 
     /// Whether a tape ends in a sum of several terms.

@@ -15,7 +15,7 @@ use crate::contract::Context;
 use crate::jacobian::centre_of;
 use crate::linear::Chunk;
 use crate::structure::Block;
-use crate::tape::{Scratch, Slot, Step, System, Tape, add_to, forward};
+use crate::tape::{Scratch, Slot, Step, System, Tape, add_to, forward, planes};
 
 /// Even lanes bound the tape from below, and odd lanes from above.
 const FROM_ABOVE: u8 = 0b1010_1010;
@@ -109,7 +109,7 @@ kernel! {
             this.seed = this.seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
             let (low, high) = if this.seed >> 63 == 0 { (FIRST_CORNER, OPPOSITE_CORNER) } else { (OPPOSITE_CORNER, FIRST_CORNER) };
             let given = request.point.or(request.best).and_then(|point| point.get(slot));
-let mut point = F::splat(given.map_or(centre_of(x), |value| value.clamp(x.lo(), x.hi())));
+            let mut point = F::splat(given.map_or(centre_of(x), |value| value.clamp(x.lo(), x.hi())));
             if x.is_bounded() {
                 point = F::select(F::Mask::from_bits(low), F::splat(x.lo()), point);
                 point = F::select(F::Mask::from_bits(high), F::splat(x.hi()), point);
@@ -133,7 +133,7 @@ let mut point = F::splat(given.map_or(centre_of(x), |value| value.clamp(x.lo(), 
             }
             if let Some(slot) = follows_best {
                 let (value, old) = (this.points.load::<F>(tape.root), this.points.load(slot as Slot));
-                let value = Lanes::point(slopes::finite(value.hi));
+                let value = Lanes::point(planes::finite(value.hi));
                 Lanes::select(F::Mask::from_bits(INNER_POINT), value, old).store(&mut this.points.cells[slot]);
             }
             let remainder = enclose::<F>(this, system, tape);
@@ -184,7 +184,7 @@ fn enclose<F: Floats>(this: &mut Lineariser, system: &System, tape: &Tape) -> La
             }
             Step::Binary(function, a, b) => {
                 let at = [points.load::<F>(a).hi, points.load::<F>(b).hi];
-                let line = slopes::binary(
+                let line = planes::binary(
                     function,
                     [ranges.load(a), ranges.load(b)],
                     ranges.load(own),
@@ -231,7 +231,7 @@ fn emit<F: Floats>(
             remainder = remainder + exact * x;
             continue;
         };
-        let coefficient = slopes::finite(exact.mid());
+        let coefficient = planes::finite(exact.mid());
         remainder = remainder + (exact - Lanes::point(coefficient)) * x;
         activity = activity + x.mul_point(coefficient);
         this.entries.push((column, Chunk((coefficient * signs).to_array())));

@@ -40,8 +40,7 @@ impl Rows {
         self.bounds.clear();
         for &slot in block.unknowns() {
             let x = bounds[slot as usize];
-            let inlined =
-                system.definition_of(slot as usize).is_some_and(|tape| system.tapes[tape].inlined);
+            let inlined = system.is_inlined(slot as usize);
             let radius = 0.5 * (x.hi() - x.lo());
             if !inlined && radius > 1e-14 * x.mag() + 1e-100 && x.mag() < 1e100 {
                 let column = self.slots.len();

@@ -3,30 +3,13 @@
 //! All lanes hold the same ranges, but each has its own point and side. The points are only hints.
 
 use boxwood_interval::lanes::{Cell, Floats, LANES, LaneMask, Lanes};
-use boxwood_interval::{Binary, Curvature, Interval};
+use boxwood_interval::{Curvature, Interval};
 
+use crate::tape::planes::{self, Plane, finite, inside};
 use crate::tape::{Function, System};
 
 /// The lane that takes central slopes.
 pub(super) const CENTRAL: u8 = 1;
-
-/// The step is in `slopes[0] * a + slopes[1] * b + remainder`.
-pub(super) struct Plane<F> {
-    pub slopes: [F; 2],
-    pub remainder: Lanes<F>,
-}
-
-/// Zero in place of what is too large to be a useful slope, or is NaN.
-#[inline(always)]
-pub(super) fn finite<F: Floats>(x: F) -> F {
-    x.zero_where(!x.abs().lt(F::splat(1e100)))
-}
-
-/// A finite point of `x` near `hint`.
-#[inline(always)]
-fn inside<F: Floats>(x: Lanes<F>, hint: F) -> F {
-    finite(hint).max(x.lo()).min(x.hi)
-}
 
 /// McCormick's planes, which touch the product along two edges of the box.
 #[inline(always)]
@@ -42,49 +25,9 @@ pub(super) fn product<F: Floats>(
     let low_a = along_a.mul_add(F::splat(1.002), along_b).lt(F::splat(1.001));
     let low_b = (low_a & from_below) | (!low_a & !from_below);
     let central = F::Mask::from_bits(CENTRAL);
-    let a0 = finite(F::select(central, a.mid(), F::select(low_a, a.lo(), a.hi)));
-    let b0 = finite(F::select(central, b.mid(), F::select(low_b, b.lo(), b.hi)));
-    // a*b - b0*a - a0*b = (a - a0)*(b - b0) - a0*b0
-    let remainder =
-        (a - Lanes::point(a0)) * (b - Lanes::point(b0)) - Lanes::point(a0).mul_point(b0);
-    Plane { slopes: [b0, a0], remainder }
-}
-
-/// The mean-value form where the function is continuous, and else its range `z`.
-#[inline(always)]
-pub(super) fn binary<F: Floats>(
-    function: Binary,
-    [a, b]: [Lanes<F>; 2],
-    z: Lanes<F>,
-    at: [F; 2],
-) -> Plane<F> {
-    if !Lanes::continuous2(function, a, b).any() {
-        return Plane { slopes: [F::splat(0.0); 2], remainder: z };
-    }
-    let (a0, b0) = (Lanes::point(inside(a, at[0])), Lanes::point(inside(b, at[1])));
-    let (by_a, by_b) = Lanes::partials(function, a, b);
-    // A minimum or maximum touches whichever operand it equals at the point.
-    let guide = if matches!(function, Binary::Min | Binary::Max) {
-        Lanes::partials(function, a0, b0)
-    } else {
-        (by_a, by_b)
-    };
-    let slopes = [finite(guide.0.mid()), finite(guide.1.mid())];
-    let at_point =
-        Lanes::apply2(function, a0, b0) - a0.mul_point(slopes[0]) - b0.mul_point(slopes[1]);
-    let mut remainder = at_point
-        + (by_a - Lanes::point(slopes[0])) * (a - a0)
-        + (by_b - Lanes::point(slopes[1])) * (b - b0);
-    if matches!(function, Binary::Min | Binary::Max) {
-        // It is at most, or at least, any weighted mean of its operands.
-        let (zero, one) = (F::splat(0.0), F::splat(1.0));
-        let pure =
-            (slopes[0].eq(one) & slopes[1].eq(zero)) | (slopes[0].eq(zero) & slopes[1].eq(one));
-        let side =
-            if function == Binary::Min { Interval::NON_POSITIVE } else { Interval::NON_NEGATIVE };
-        remainder = Lanes::select(pure, remainder.intersect(Lanes::splat(side)), remainder);
-    }
-    Plane { slopes, remainder }
+    let a0 = F::select(central, a.mid(), F::select(low_a, a.lo(), a.hi));
+    let b0 = F::select(central, b.mid(), F::select(low_b, b.lo(), b.hi));
+    planes::product([a, b], [a0, b0])
 }
 
 /// The slope and remainder of a function with range `z` on `x`.
@@ -123,12 +66,7 @@ pub(super) fn function<F: Floats>(
             );
         }
     };
-    // x^2 + b*x - (2*x0 + b)*x = (x - x0)^2 - x0^2
-    let x0 = finite(F::select(from_below, at, x.mid()));
-    let exact = Lanes::point(x0) + Lanes::point(x0) + Lanes::splat(shift);
-    let slope = finite(exact.mid());
-    let remainder = (x - Lanes::point(x0)).sqr() - Lanes::point(x0).sqr();
-    (slope, remainder + (exact - Lanes::point(slope)) * x)
+    planes::parabola(x, shift, F::select(from_below, at, x.mid()))
 }
 
 /// A convex function lies above its tangents, and minus any line is greatest at an end.

@@ -1,7 +1,6 @@
 //! The rows hold at solutions, and no duals, however wrong, make them lose one.
 
-use boxwood_interval::{Binary, Interval, Unary};
-use boxwood_model::{Problem, Relation, Variable};
+use boxwood_interval::Interval;
 use fastrand::Rng;
 
 use super::linearise::{Cuts, Lineariser};
@@ -9,50 +8,15 @@ use super::rows::Rows;
 use crate::contract::{Context, Workspace};
 use crate::meter::Meter;
 use crate::prepared::Prepared;
+use crate::testing::planted_exactly;
 use crate::{Control, Settings};
-
-/// A random system with a solution, unless one of its functions may be undefined there.
-fn planted(rng: &mut Rng) -> Option<(Problem, Vec<f64>)> {
-    let mut problem = Problem::default();
-    let solution: Vec<f64> = (0..rng.usize(1..11)).map(|_| f64::from(rng.i8(..)) / 32.0).collect();
-    let (mut pool, mut values) = (Vec::new(), Vec::new());
-    for &x in &solution {
-        let mut bound = |sign: f64| {
-            let reach = [0.0, 1e-9, 0.01, 1.0, 30.0][rng.usize(..5)] * rng.f64();
-            problem.graph.double(x + sign * reach)
-        };
-        let (lower, upper) = (bound(-1.0), bound(1.0));
-        pool.push(problem.add_variable(Variable { lower, upper, ..Variable::new("x") }));
-        values.push(problem.graph.double(x)?);
-    }
-    for _ in 0..10 {
-        let [a, b] = [(); 2].map(|_| pool[rng.usize(..pool.len())]);
-        let graph = &mut problem.graph;
-        let e = match rng.u8(..8) {
-            0 | 1 => graph.sub(a, b),
-            2 => graph.mul(a, b),
-            3 => graph.div(a, b),
-            4 => graph.powi(a, rng.i32(-2..6)),
-            5 => graph.binary(rng.choice(Binary::ALL)?, a, b),
-            _ => graph.unary(rng.choice(Unary::ALL)?, a),
-        };
-        let value = graph.substitute(&[e], |index| Some(values[index]))[0];
-        if graph.is_constant(value) {
-            pool.push(e);
-            if rng.bool() {
-                problem.constrain(e, rng.choice([Relation::Equal, Relation::AtMost])?, value);
-            }
-        }
-    }
-    Some((problem, solution))
-}
 
 /// Calls `check` with the rows of random systems, and an enclosure of a solution in their columns.
 fn for_random_rows(mut check: impl FnMut(&Prepared, &mut Rows, &[Interval], &mut Rng)) {
     let mut total = 0;
     for seed in 0..2000 {
         let mut rng = Rng::with_seed(seed);
-        let Some((problem, solution)) = planted(&mut rng) else { continue };
+        let Some((problem, solution)) = planted_exactly(&mut rng) else { continue };
         let settings = Settings { rewrite: rng.bool(), ..Settings::default() };
         let model = Prepared::new(problem, &settings, None).unwrap();
         let mut work = Workspace::new(&model, 1e-8);

@@ -1,0 +1,97 @@
+//! Which variable to split in each lane: the one most to blame for the width of the enclosures.
+
+use boxwood_interval::lanes::{Cell, Floats, LaneMask, Lanes};
+
+use super::Verdict;
+use super::affine::Affine;
+use crate::linear::Chunk;
+use crate::split::LOPSIDED;
+use crate::structure::Block;
+use crate::tape::System;
+use crate::tape::planes::finite;
+
+/// How much a variable's linear effect on a tape counts, beside its blame for the remainder.
+const LINEAR_EFFECT: f64 = 0.1;
+/// A constraint has its full weight while its remainder is this share of its range, and less as it
+/// gets flatter. Otherwise those that are as good as solved would outvote the one that is not.
+const CURVED: f64 = 0.1;
+const LEAST_WEIGHT: f64 = 1e-4;
+
+/// Shares each constraint's weight among its inputs. An auxiliary variable passes its own on.
+#[inline(always)]
+pub(super) fn score<F: Floats>(
+    system: &System,
+    block: &Block,
+    affine: &Affine,
+    scores: &mut [Chunk],
+) {
+    block.slots.iter().for_each(|&slot| scores[slot as usize] = Chunk::default());
+    for index in block.tapes.iter().rev().map(|&tape| tape as usize) {
+        let span = system.tapes[index].input_span();
+        let (inputs, effects) = (&system.inputs[span.clone()], &affine.effects[span]);
+        let (mut linear, mut curved) = (F::splat(0.0), F::splat(0.0));
+        for effect in effects {
+            (linear, curved) = (linear + effect.linear.get(), curved + effect.blame.get());
+        }
+        let weight = match system.defined_by(index) {
+            Some(slot) => scores[slot].get(),
+            None => {
+                (curved / ((linear + curved) * F::splat(CURVED))).min(F::splat(1.0))
+                    + F::splat(LEAST_WEIGHT)
+            }
+        };
+        let rate = weight / linear.mul_add(F::splat(LINEAR_EFFECT), curved);
+        for (&input, effect) in inputs.iter().zip(effects) {
+            let own = effect.linear.get::<F>().mul_add(F::splat(LINEAR_EFFECT), effect.blame.get());
+            let score = &mut scores[input as usize];
+            score.set(finite(own * rate) + score.get());
+        }
+    }
+}
+
+/// The width relative to the size, or 0 if it is within the precision or too small to halve.
+#[inline(always)]
+fn open_width<F: Floats>(x: Lanes<F>, precision: f64) -> F {
+    let size = x.abs();
+    let relative = x.width() / size.lo().max(F::splat(1.0));
+    let divisible = x.width().gt(size.hi.mul_add(F::splat(4.0 * f64::EPSILON), F::splat(1e-300)));
+    // The margin covers the rounding of the width and of the quotient.
+    relative.zero_where(!(divisible & relative.gt(F::splat(0.999 * precision))))
+}
+
+/// Compares the boxes before and after the elimination, and chooses the splits.
+#[inline(always)]
+pub(super) fn judge<F: Floats>(
+    block: &Block,
+    before: &[Cell],
+    after: &[Cell],
+    scores: &[Chunk],
+    live: F::Mask,
+    precision: f64,
+) -> Verdict {
+    let (zero, one) = (F::splat(0.0), F::splat(1.0));
+    let (mut widest, mut gain, mut largest) = (zero, zero, zero);
+    for slot in block.variables.iter().map(|&slot| slot as usize) {
+        let (old, new) = (Lanes::<F>::load(&before[slot]), Lanes::<F>::load(&after[slot]));
+        let width = open_width(new, precision);
+        let share = (one - new.width() / old.width()).zero_where(!width.gt(zero));
+        (widest, gain, largest) = (widest.max(width), gain + share, largest.max(share));
+    }
+    let least = widest.min(F::splat(1e3)) * F::splat(LOPSIDED);
+    let (mut best, mut choice) = (F::splat(-1.0), zero);
+    for slot in block.candidates.iter().map(|&slot| slot as usize) {
+        let (old, new) = (Lanes::<F>::load(&before[slot]), Lanes::<F>::load(&after[slot]));
+        let score = scores[slot].get::<F>() * new.width() / old.width();
+        let better = open_width(new, precision).gt(least) & score.gt(best);
+        best = F::select(better, score, best);
+        choice = F::select(better, F::splat(slot as f64), choice);
+    }
+    Verdict {
+        live: live.bits(),
+        open: (widest.gt(zero) & best.ge(zero)).bits(),
+        widest: widest.to_array(),
+        gain: gain.to_array(),
+        largest: largest.to_array(),
+        choice: choice.to_array().map(|slot| slot as usize),
+    }
+}
