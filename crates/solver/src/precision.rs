@@ -1,6 +1,6 @@
 //! The precision of a search that was given none.
 
-use boxwood_interval::Interval;
+use boxwood_interval::{Interval, float};
 
 use crate::prepared::Prepared;
 
@@ -16,11 +16,11 @@ pub fn for_paving(model: &Prepared, bounds: &[Interval]) -> f64 {
         if x.is_bounded() { (x.width() / x.mag().max(1.0)).min(2.0) } else { 2.0 }
     };
     let extent = model.square.variables.iter().map(extent).fold(0.0, f64::max);
-    let wanted = (extent * (-(12.0 / dimensions as f64).clamp(2.0, 7.5)).exp2()).max(DEFAULT);
-    let exponent = wanted.log10().floor();
+    let wanted = (extent * float::exp2(-(12.0 / dimensions as f64).clamp(2.0, 7.5))).max(DEFAULT);
+    let exponent = float::log10(wanted).floor();
     let digit = [5, 2]
         .into_iter()
-        .find(|&digit| f64::from(digit) * 10f64.powf(exponent) <= wanted)
+        .find(|&digit| f64::from(digit) * float::powf(10.0, exponent) <= wanted)
         .unwrap_or(1);
     format!("{digit}e{exponent}").parse().unwrap_or(wanted)
 }

@@ -1,8 +1,8 @@
 //! Cutting an interval into one slice for each lane. Neighbours share their ends, and the first
 //! and last keep the interval's own, so the slices cover it whatever the rounding.
 
-use boxwood_interval::Interval;
 use boxwood_interval::lanes::{Cell, LANES};
+use boxwood_interval::{Interval, float};
 
 /// A range whose ends differ in size by this factor is sliced by digits.
 const VAST: f64 = 1e10;
@@ -30,7 +30,7 @@ pub fn even(x: Interval) -> Cell {
 /// Slices that are even near zero and grow geometrically away from it.
 pub fn by_digits(x: Interval) -> Cell {
     // An infinite end counts as far enough to square the other end's size a few times over.
-    let squash = |t: f64| t.abs().ln_1p().copysign(t);
+    let squash = |t: f64| float::ln_1p(t.abs()).copysign(t);
     let reach = 20.0
         + 3.0
             * [x.lo(), x.hi()]
@@ -43,7 +43,7 @@ pub fn by_digits(x: Interval) -> Cell {
         (if lo.is_finite() { lo } else { -reach }, if hi.is_finite() { hi } else { reach });
     from_cuts(x, |share| {
         let t = lo * (1.0 - share) + hi * share;
-        t.abs().exp_m1().copysign(t)
+        float::exp_m1(t.abs()).copysign(t)
     })
 }
 

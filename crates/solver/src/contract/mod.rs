@@ -12,7 +12,7 @@ mod revise;
 mod shave;
 mod weights;
 
-use boxwood_interval::Interval;
+use boxwood_interval::{Interval, float};
 
 pub use box_consistency::{Agenda, Fifo, Operator, Projections};
 pub use hull::Hc4;
@@ -151,7 +151,7 @@ impl Context<'_, '_> {
 /// The share of a box's subtree that a narrowing saves, given the sum of the shares by which its
 /// variables narrowed. Each sum of 2 is taken to halve the subtree.
 pub fn benefit(gain: f64) -> f64 {
-    1.0 - (-0.5 * gain).exp2()
+    1.0 - float::exp2(-0.5 * gain)
 }
 
 /// The share of its width that an interval lost. Gaining a finite bound counts as half.

@@ -1,6 +1,6 @@
 //! A problem's expressions as one flat list of operations, in floating point and in intervals.
 
-use boxwood_interval::{Binary, Interval, Regularity, Unary};
+use boxwood_interval::{Binary, Interval, Regularity, Unary, float};
 use boxwood_model::{Expr, Graph, Node};
 
 /// Stands for the slope of a vertical tangent, so that steps stay finite.
@@ -178,7 +178,7 @@ impl Tape {
                 Operation::Powi(n) => [tame(f64::from(n) * a.powi(n.saturating_sub(1))), 0.0],
                 Operation::Unary(Unary::Exp) => [value, 0.0],
                 Operation::Unary(function) => [tame(function.slope_at(a)), 0.0],
-                Operation::Binary(Binary::Pow) if a > 0.0 => [b * value / a, value * a.ln()],
+                Operation::Binary(Binary::Pow) if a > 0.0 => [b * value / a, value * float::ln(a)],
                 Operation::Binary(function) => <[f64; 2]>::from(function.slopes_at(a, b)).map(tame),
             };
         }

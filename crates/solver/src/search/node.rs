@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use boxwood_interval::Interval;
+use boxwood_interval::{Interval, float};
 
 use super::batches::Ticket;
 
@@ -41,7 +41,7 @@ impl Node {
 
     /// Its share of the search tree.
     pub fn share(&self) -> f64 {
-        (-f64::from(self.depth)).exp2()
+        float::exp2(-f64::from(self.depth))
     }
 }
 

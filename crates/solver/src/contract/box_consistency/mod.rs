@@ -8,7 +8,7 @@ mod unary;
 
 use std::ops::Range;
 
-use boxwood_interval::Interval;
+use boxwood_interval::{Interval, float};
 
 pub use queue::{Agenda, Fifo};
 
@@ -180,7 +180,11 @@ impl Projections {
             let cuts = crate::slices::even(x).hi;
             let slopes = self.narrower.slopes(&cx.model.system, x, Interval::new(cuts[1], cuts[5]));
             let growth = slopes.map_or(f64::NAN, |[whole, half]| whole.mag() / half.mag());
-            if growth.is_nan() { 1.0 } else { (1.0 + growth.log2()).round().clamp(1.0, HIGHEST) }
+            if growth.is_nan() {
+                1.0
+            } else {
+                (1.0 + float::log2(growth)).round().clamp(1.0, HIGHEST)
+            }
         });
         cx.meter.charge(std::mem::take(&mut self.narrower.function.cost));
         degree
