@@ -5,7 +5,6 @@ mod bar;
 mod bench;
 mod check;
 mod input;
-mod plain;
 mod progress;
 mod solve;
 
@@ -73,16 +72,9 @@ fn dispatch(arguments: &[OsString], started: Instant) -> Result<Status, Error> {
     if ampl::is_call(arguments) {
         return ampl::run(arguments, started);
     }
-    if let Some(request) = plain::solve(arguments) {
-        return solve::run(request, solve::Job::Solve, started);
-    }
     match Command::try_parse_from(arguments) {
-        Ok(Command::Solve(arguments)) => {
-            solve::run(arguments.request()?, solve::Job::Solve, started)
-        }
-        Ok(Command::Contract(arguments)) => {
-            solve::run(arguments.request()?, solve::Job::Contract, started)
-        }
+        Ok(Command::Solve(arguments)) => solve::run(arguments, solve::Job::Solve, started),
+        Ok(Command::Contract(arguments)) => solve::run(arguments, solve::Job::Contract, started),
         Ok(Command::Check(arguments)) => check::run(arguments),
         Ok(Command::Bench(arguments)) => bench::run(arguments),
         Err(mistake) if mistake.use_stderr() => {
@@ -109,7 +101,7 @@ fn interrupt_flag() -> Arc<AtomicBool> {
 
 /// Writes to standard output. A reader that has gone away is no error.
 fn print(text: impl Display) -> Result<(), Error> {
-    let mut out = BufWriter::with_capacity(1 << 14, io::stdout().lock());
+    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     match write!(out, "{text}").and_then(|()| out.flush()) {
         Err(why) if why.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::new(ErrorKind::Output, format!("cannot write the answer: {why}")))

@@ -7,11 +7,11 @@ use clap::Args;
 
 use super::input::Source;
 use super::{Status, progress};
+use crate::Error;
 use crate::flags::SearchFlags;
 use crate::picture::{self, Axes};
 use crate::report::{Json, Text};
 use crate::search::Search;
-use crate::{Error, Options};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -33,33 +33,15 @@ pub struct Arguments {
     flags: SearchFlags,
 }
 
-/// The arguments, once they are checked.
-#[derive(Debug)]
-pub struct Request {
-    pub source: Source,
-    pub json: bool,
-    pub statistics: bool,
-    pub plot: Option<PathBuf>,
-    pub axes: Option<Vec<String>>,
-    pub options: Options,
-}
-
-impl Arguments {
-    pub fn request(self) -> Result<Request, Error> {
-        let Self { source, json, statistics, plot, axes, flags } = self;
-        Ok(Request { source, json, statistics, plot, axes, options: flags.options()? })
-    }
-}
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Job {
     Solve,
     Contract,
 }
 
-pub fn run(request: Request, job: Job, started: Instant) -> Result<Status, Error> {
-    let Request { source, json, statistics, plot, axes, options } = request;
-    let options = options.interrupt(super::interrupt_flag());
+pub fn run(arguments: Arguments, job: Job, started: Instant) -> Result<Status, Error> {
+    let Arguments { source, json, statistics, plot, axes, flags } = arguments;
+    let options = flags.options()?.interrupt(super::interrupt_flag());
     if job == Job::Contract && (options.checkpoint.is_some() || options.resume.is_some()) {
         return Err(Error::options("contract has no search to save or resume; use solve"));
     }
@@ -82,15 +64,14 @@ pub fn run(request: Request, job: Job, started: Instant) -> Result<Status, Error
             search.outcome()
         }
     };
-    let outcome: &_ = Box::leak(Box::new(outcome));
 
     match json {
-        true => super::print(Json(outcome))?,
-        false => super::print(Text { outcome, statistics })?,
+        true => super::print(Json(&outcome))?,
+        false => super::print(Text { outcome: &outcome, statistics })?,
     }
     outcome.warnings().iter().for_each(|warning| super::note("warning", warning));
     if let Some((path, axes)) = drawing {
-        super::write_file(&path, picture::boxes(outcome, axes))?;
+        super::write_file(&path, picture::boxes(&outcome, axes))?;
     }
     Ok(if outcome.is_complete() { Status::Complete } else { Status::Stopped })
 }
