@@ -1,14 +1,14 @@
 //! No lane loses a solution, whatever the other lanes hold.
 
 use boxwood_interval::lanes::{Backend, Cell, LANES, LaneMask, Lanes, kernel};
-use boxwood_interval::{Interval, Unary};
+use boxwood_interval::{Binary, Interval, Unary};
 use fastrand::Rng;
 
 use super::tableau::LaneTableau;
 use super::{Batch, lines};
 use crate::Settings;
 use crate::linear::Chunk;
-use crate::tape::{Function, Scratch, Step, System};
+use crate::tape::{Function, Scratch, Step, System, planes};
 use crate::testing::{Bench, holds, minus, planted_exactly, problem};
 
 /// A range around `x`, which is often at its very end.
@@ -16,6 +16,23 @@ fn around(rng: &mut Rng, x: f64) -> Interval {
     let scale = [1e-14, 1e-7, 1e-3, 0.1, 1.0, 30.0][rng.usize(..6)];
     let mut reach = || if rng.u8(..4) == 0 { 0.0 } else { scale * rng.f64() };
     Interval::new(x - reach(), x + reach())
+}
+
+/// A point and a range around it, often at a kink, a pole or the edge of a domain or of the doubles.
+fn awkward(rng: &mut Rng) -> (f64, Interval) {
+    const EDGES: [f64; 12] =
+        [0.0, 0.0, 5e-324, 1e-300, 1e-160, 1e-17, 0.5, 1.0, 710.0, 1e99, 1e160, f64::MAX];
+    if rng.u8(..3) > 0 {
+        let x = if rng.bool() { f64::from(rng.i8(-4..5)) / 2.0 } else { 8.0 * rng.f64() - 4.0 };
+        return (x, around(rng, x));
+    }
+    let [x, a, b] = [(); 3].map(|()| EDGES[rng.usize(..12)].copysign(rng.f64() - 0.3));
+    let hi = match rng.u8(..8) {
+        0 => f64::INFINITY,
+        1..4 => x,
+        _ => x.max(b),
+    };
+    (x, Interval::new(x.min(a), hi))
 }
 
 #[test]
@@ -73,6 +90,32 @@ fn steps_converge_quadratically_where_propagation_stalls() {
         batch.store(cx.block, 3, bounds);
         assert!(open[0] != 0 && open[3] == 0 && holds(bounds, &[1.0, 1.0]), "{open:?} {bounds:?}");
     });
+}
+
+#[test]
+fn what_has_no_column_counts_with_its_whole_range() {
+    // The first variable is a parameter of the last block, and may be too wide to scale the others.
+    for reach in [3.0, 1e150] {
+        let system =
+            problem(&[(1.0, reach), (-reach, reach), (-reach, reach), (0.0, 3.0)], |g, x| {
+                let (cube, sum, difference) =
+                    (g.powi(x[0], 3), g.add(x[1], x[2]), g.sub(x[1], x[2]));
+                let (total, product) = (g.add(sum, x[3]), g.mul(x[1], x[3]));
+                let (first, second) = (g.sub(total, x[0]), g.add(difference, x[3]));
+                let third = g.sub(product, x[2]);
+                vec![minus(g, cube, 1.0), minus(g, first, 2.0), minus(g, second, 1.0), third]
+            });
+        let mut bench = Bench::with_settings(system, &Settings::default());
+        let mut batch = Batch::new(&bench.model, 1e-8);
+        bench.with(|cx, bounds| {
+            cx.block = cx.model.blocks.last().unwrap();
+            assert_eq!(cx.block.parameters, [0]);
+            batch.load(cx.block, 0, bounds);
+            assert!((0..4).all(|_| batch.step(cx, 1).live == 1));
+            batch.store(cx.block, 0, bounds);
+            assert!(holds(bounds, &[1.0; 4]), "{bounds:?}");
+        });
+    }
 }
 
 #[test]
@@ -150,6 +193,37 @@ fn elimination_keeps_solutions_of_ill_conditioned_systems() {
     assert!(pinned > 300, "only {pinned} unknowns were solved for");
 }
 
+#[test]
+fn elimination_keeps_a_corner_of_the_solution_set() {
+    // Each row's value is at an end of its range, so only the reserve covers the rounding.
+    for seed in 0..3000 {
+        let mut rng = Rng::with_seed(seed);
+        let columns = rng.usize(1..5);
+        let mut rows = vec![(vec![Chunk::default(); columns], Cell::default()); columns];
+        let mut solution = vec![Chunk::default(); columns];
+        for lane in 0..LANES {
+            solution.iter_mut().for_each(|q| q.0[lane] = f64::from(rng.i8(-60..=60)) / 64.0);
+            let likeness = f64::from(1 << rng.u8(..24));
+            let common: Vec<f64> = (0..columns).map(|_| f64::from(rng.i8(-9..=9))).collect();
+            for (entries, range) in &mut rows {
+                let (mut value, likeness) = (0.0, if rng.u8(..4) == 0 { 0.0 } else { likeness });
+                // No operation here rounds.
+                for ((entry, q), common) in entries.iter_mut().zip(&solution).zip(&common) {
+                    entry.0[lane] = likeness * common + f64::from(rng.i8(-7..8));
+                    value += entry.0[lane] * q.0[lane];
+                }
+                let other = value + f64::from(rng.i8(..)) / f64::from(1 << rng.u8(4..20));
+                range.set(lane, Interval::new(value.min(other), value.max(other)));
+            }
+        }
+        let (live, bounds) = solve(rng.choice(Backend::available()).unwrap(), &rows, rng.bool());
+        assert_eq!(live, u8::MAX, "seed {seed}");
+        for (bound, q) in bounds.iter().zip(&solution) {
+            assert!((0..LANES).all(|lane| bound.get(lane).contains(q.0[lane])), "seed {seed}");
+        }
+    }
+}
+
 kernel! {
     /// What the line leaves of the function at `points`, and what it claims to leave on `x`.
     fn remainders<F>(system: &System, function: Function, x: &Cell, points: &Chunk) -> [Cell; 2] {
@@ -168,7 +242,7 @@ fn lines_enclose_every_function() {
         let (fifth, cube, square) = (g.powi(x[0], 5), g.powi(x[0], 3), g.powi(x[2], 2));
         let (odd, growth) = (g.sub(fifth, cube), g.unary(Unary::Exp, x[1]));
         let exponent = g.double(1.3).unwrap();
-        let power = g.binary(boxwood_interval::Binary::Pow, x[3], exponent);
+        let power = g.binary(Binary::Pow, x[3], exponent);
         [g.sub(odd, x[0]), g.mul(growth, x[1]), g.add(square, x[2]), power]
             .map(|e| minus(g, e, 1.0))
             .into()
@@ -187,18 +261,56 @@ fn lines_enclose_every_function() {
         .extend(Unary::ALL.map(Function::Unary).into_iter().chain((-4..7).map(Function::Powi)));
     let mut rng = Rng::with_seed(1);
     for function in functions.into_iter().chain([Function::Square]) {
-        for _ in 0..400 {
+        for _ in 0..800 {
             let (mut x, mut points) = (Cell::default(), Chunk::default());
             for lane in 0..LANES {
-                points.0[lane] =
-                    if rng.bool() { f64::from(rng.i8(-4..5)) / 2.0 } else { 8.0 * rng.f64() - 4.0 };
-                x.set(lane, around(&mut rng, points.0[lane]));
+                let (point, range) = awkward(&mut rng);
+                points.0[lane] = point;
+                x.set(lane, range);
             }
             let backend = rng.choice(Backend::available()).unwrap();
             let [left, claimed] = remainders(backend, &system, function, &x, &points);
             for lane in (0..LANES).filter(|&lane| !left.get(lane).is_empty()) {
                 let (at, x) = (points.0[lane], x.get(lane));
                 assert!(left.get(lane).overlaps(claimed.get(lane)), "{function:?} at {at} in {x}");
+            }
+        }
+    }
+}
+
+kernel! {
+    /// As `remainders`, for a function of two arguments, or else for their product.
+    fn plane_remainders<F>(function: Option<Binary>, ranges: &[Cell; 2], points: &[Chunk; 2]) -> [Cell; 2] {
+        let (a, b) = (Lanes::<F>::load(&ranges[0]), Lanes::<F>::load(&ranges[1]));
+        let (p, q) = (Lanes::point(points[0].get::<F>()), Lanes::point(points[1].get::<F>()));
+        let (plane, value) = match function {
+            None => (planes::product([a, b], [a.mid(), b.mid()]), p * q),
+            Some(f) => (planes::binary(f, [a, b], Lanes::apply2(f, a, b), [a.mid(), b.mid()]), Lanes::apply2(f, p, q)),
+        };
+        let left = value - p.mul_point(plane.slopes[0]) - q.mul_point(plane.slopes[1]);
+        [Lanes::select(value.is_empty(), value, left).to_cell(), plane.remainder.to_cell()]
+    }
+}
+
+#[test]
+fn planes_enclose_every_function() {
+    let mut rng = Rng::with_seed(2);
+    for function in Binary::ALL.map(Some).into_iter().chain([None]) {
+        for _ in 0..5000 {
+            let (mut ranges, mut points) = ([Cell::default(); 2], [Chunk::default(); 2]);
+            for (lane, side) in (0..LANES).flat_map(|lane| [(lane, 0), (lane, 1)]) {
+                let (point, range) = awkward(&mut rng);
+                points[side].0[lane] = point;
+                ranges[side].set(lane, range);
+            }
+            let backend = rng.choice(Backend::available()).unwrap();
+            let [left, claimed] = plane_remainders(backend, function, &ranges, &points);
+            for lane in (0..LANES).filter(|&lane| !left.get(lane).is_empty()) {
+                let (at, x) = (points.map(|p| p.0[lane]), ranges.map(|x| x.get(lane)));
+                assert!(
+                    left.get(lane).overlaps(claimed.get(lane)),
+                    "{function:?} at {at:?} in {x:?}"
+                );
             }
         }
     }

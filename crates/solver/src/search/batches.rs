@@ -13,6 +13,9 @@ use crate::{ContractorStatistics, slices};
 const FIRST_GUESS: f64 = 60.0;
 /// Of the work done while a box waits, the share that goes to its sibling: there are eight lanes.
 const SIBLING_SHARE: f64 = 0.1;
+/// Batches split no box below this relative width. One that stalls there is at a singular root or in
+/// rounding error, which affine forms have more of than propagation and Newton's method.
+const NARROW: f64 = 1e-5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stage {
@@ -39,8 +42,12 @@ impl Ticket {
     /// The ticket that a box will have once it is filtered by `cx.block`, the block at `index`.
     pub fn issue(cx: &Context, index: usize, node: &Node) -> Option<Self> {
         let (old, now) = (node.ticket.filter(|ticket| ticket.block == index), cx.meter.cost);
+        let is_narrow = |&slot: &u32| {
+            let x = node.bounds[slot as usize];
+            x.hi() - x.lo() < NARROW * x.mig().max(1.0)
+        };
         let guess = match old {
-            _ if node.overtime > 0 => return None,
+            _ if node.overtime > 0 || cx.block.variables.iter().all(is_narrow) => return None,
             Some(Ticket { stage: Stage::Returned, .. }) => return None,
             Some(ticket) => ticket.subtree(now),
             None => FIRST_GUESS * Batch::step_cost(cx.model, cx.block, &node.bounds)?,
@@ -105,10 +112,11 @@ impl Batches {
                 stack.push(node);
                 continue;
             }
-            let (slot, narrow) = (verdict.choice[lane], verdict.widest[lane] < WIDEST_DROWNED);
+            let (slot, widest) = (verdict.choice[lane], verdict.widest[lane]);
             let whole = node.bounds[slot];
-            let splits =
-                has(verdict.open) && !(narrow && futile::diagnose(cx, &node.bounds).is_some());
+            let splits = has(verdict.open)
+                && widest >= NARROW
+                && !(widest < WIDEST_DROWNED && futile::diagnose(cx, &node.bounds).is_some());
             if let Some(cut) = slices::middle_for_search(whole).filter(|_| splits) {
                 (node.depth, node.previous) = (node.depth + 1, Some(slot));
                 let mut bounds = spare.pop().unwrap_or_default();

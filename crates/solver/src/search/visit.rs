@@ -23,7 +23,9 @@ const MOST_SPARE: usize = 64;
 pub(super) struct Visitor {
     pub schedule: Box<dyn Schedule>,
     splitter: Box<dyn Splitter>,
-    pub prover: Prover,
+    prover: Prover,
+    /// The box in which the last root reported is the only one.
+    isolation: Vec<Interval>,
     scout: Option<Scout>,
     batches: Option<Batches>,
     pub stack: Vec<Node>,
@@ -43,6 +45,7 @@ impl Visitor {
             schedule: schedule::for_model(model)?,
             splitter: split::for_model(model),
             prover: Prover::default(),
+            isolation: Vec::new(),
             batches: None,
             scout: model.objective.map(|_| Scout::new(model)),
             stack: Vec::new(),
@@ -53,6 +56,12 @@ impl Visitor {
             accounts: ["split", "proof"]
                 .map(|name| ContractorStatistics { name: name.to_owned(), ..Default::default() }),
         })
+    }
+
+    /// Forgets which roots it has reported.
+    pub fn forget(&mut self) {
+        self.prover.forget();
+        self.isolation.clear();
     }
 
     pub fn statistics(&self) -> Statistics {
@@ -141,6 +150,12 @@ impl Visitor {
         if pool.gap.is_none()
             && model.is_underdetermined()
             && self.prover.settles_whole(cx, &node.bounds, &mut self.results)
+        {
+            return Some(node.bounds);
+        }
+        // Rounding error may keep a root's neighbourhood far wider than the precision.
+        if !self.isolation.is_empty()
+            && self.isolation.iter().zip(&node.bounds).all(|(&outer, x)| x.subset(outer))
         {
             return Some(node.bounds);
         }
@@ -239,8 +254,11 @@ impl Visitor {
         if pool.gap.is_some() {
             return Some(Doubt::NoWitness);
         }
-        let start = cx.meter.cost;
+        let (start, known) = (cx.meter.cost, self.results.len());
         let doubt = self.prover.conclude(cx, &node.bounds, &mut self.results);
+        if let Some(found) = self.results.get(known) {
+            self.isolation.clone_from(&found.isolation);
+        }
         self.accounts[1].calls += 1;
         self.accounts[1].cost += cx.meter.cost - start;
         if doubt.is_some() && cx.meter.stop.is_some() {

@@ -59,3 +59,33 @@ fn a_root_that_just_misses_a_face_is_not_proved() {
         assert_eq!(solutions.iter().any(crate::support::is_proved), proved, "{text}");
     }
 }
+
+/// Checks that few nodes find `count` roots, of which one is at `place`.
+fn assert_soon_found(text: &str, precision: f64, count: usize, place: &[&str]) {
+    let settings = Settings { precision: Some(precision), ..one_thread() };
+    let outcome = solve(text, &settings);
+    assert!(outcome.statistics.nodes < 1000, "{} nodes for {text}", outcome.statistics.nodes);
+    assert_eq!(outcome.solutions.len(), count, "{text}");
+    assert!(outcome.solutions.iter().any(|root| holds(&root.bounds, &point(place))), "{text}");
+}
+
+#[test]
+fn the_rounding_error_around_a_root_is_not_split_down_to_the_precision() {
+    let text = "Variable: x in [-2.44..0.68]; y in [-4.03..4.45]; Body: solve system all
+        1.625*x - 0.375*y^2 = -0.2109375;
+        cosh(x) - y^3 + 3*y - 2*y*x^2 + 1.75*x = -0.828125;";
+    for precision in [1e-15, 1e-17, 1e-300] {
+        assert_soon_found(text, precision, 2, &["0", "-0.75"]);
+    }
+}
+
+#[test]
+fn a_variable_far_from_zero_does_not_blur_the_others() {
+    let text = "Variable: x in [1..5]; y in [-1..3]; z in [1e11 - 3..1e11 + 6];
+        Function: w = z - 1e11;
+        Body: solve system all
+        2*tan(y) + y*w + x - y = 2*tan(1) - 1;
+        4*w^2*x^2 - 2*w^2 + y - x = 55;
+        3*x*y - y^2 - y*w/4 - 5*y = 0.5;";
+    assert_soon_found(text, 1e-8, 3, &["2", "1", "1e11 - 2"]);
+}
