@@ -71,7 +71,8 @@ fn run_on(
     (survives, cx.work.active.take().unwrap_or_default())
 }
 
-/// Algorithm 3: each contractor looks for its own clusters, at its own period.
+/// Algorithm 3: each contractor looks for its own clusters, at its own period. They run from the
+/// cheapest to the costliest, which here puts Newton second, and until the box is settled.
 pub(super) struct Clusters {
     contractors: [Metered; 4],
     periods: [u32; 4],
@@ -81,9 +82,10 @@ pub(super) struct Clusters {
 
 impl Clusters {
     pub fn new(model: &Prepared) -> Self {
+        let [hull, shaving, relaxation, newton] = contractors();
         Self {
-            contractors: contractors(),
-            periods: [1, model.settings.shaving_period, model.settings.relaxation_period, 1],
+            contractors: [hull, newton, shaving, relaxation],
+            periods: [1, 1, model.settings.shaving_period, model.settings.relaxation_period],
             lists: std::array::from_fn(|_| ClusterList::new(model)),
             nodes: 0,
         }
@@ -94,9 +96,9 @@ impl Schedule for Clusters {
     fn filter(&mut self, cx: &mut Context, bounds: &mut [Interval]) -> bool {
         let node = self.nodes;
         self.nodes += 1;
-        let mut all = self.contractors.iter_mut().zip(self.periods).zip(&mut self.lists);
-        all.all(|((contractor, period), list)| {
-            if cx.meter.stopped() {
+        let all = self.contractors.iter_mut().zip(self.periods).zip(&mut self.lists);
+        all.enumerate().all(|(turn, ((contractor, period), list))| {
+            if cx.meter.stopped() || turn > 0 && cx.is_settled(bounds) {
                 return true;
             }
             if period == 1 {
@@ -181,6 +183,22 @@ impl Schedule for WeakOrStrong {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Filter;
+    use crate::testing::{Bench, minus, problem};
+
+    #[test]
+    fn costly_contractors_do_not_run_on_a_box_that_newton_settles() {
+        let system = problem(&[(0.9, 1.2), (0.9, 1.2)], |g, x| {
+            let (sum, difference) = (g.add(x[0], x[1]), g.sub(x[0], x[1]));
+            vec![minus(g, sum, 2.0), difference]
+        });
+        let mut bench = Bench::new(system, Filter::Clusters);
+        let (mut schedule, mut statistics) = (Clusters::new(&bench.model), Statistics::default());
+        assert!(bench.with(|cx, bounds| schedule.filter(cx, bounds) && cx.is_settled(bounds)));
+        schedule.report(&mut statistics);
+        let calls: Vec<_> = statistics.contractors.iter().map(|c| (&c.name[..], c.calls)).collect();
+        assert_eq!(calls, [("hc4", 1), ("newton", 1), ("3bcid", 0), ("relaxation", 0)]);
+    }
 
     #[test]
     fn a_cluster_lasts_for_its_length_after_its_last_success() {
