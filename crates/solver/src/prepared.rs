@@ -177,8 +177,11 @@ impl Prepared {
         let build = || {
             let system = &self.system;
             let users = |tape: usize| system.readers_of(system.variables + tape).len() - 1;
+            // A lower bound lives on the columns that the objective shares with the constraints.
+            let few = system.definitions() <= system.variables + 8;
             let keep = |tape| {
                 system.defined_by(tape) == self.objective
+                    || self.objective.is_some() && (few || system.is_sum(tape))
                     || users(tape) >= 3
                     || system.is_sum(tape) && system.is_argument(system.variables + tape)
             };

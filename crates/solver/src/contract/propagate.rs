@@ -11,24 +11,17 @@ use crate::tape::{Scratch, System};
 const BATCH: usize = 4096;
 /// Slow convergence is cut short after this many revisions for each tape.
 const MOST_ROUNDS: usize = 100;
+/// The same for [`Patience::Brief`], and then for a sole survivor.
+const BRIEF_ROUNDS: [usize; 2] = [3, 10];
 
 /// How long slices are propagated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Patience {
     /// Until nothing narrows much.
     Full,
-    /// For a few rounds. Most slices that die do so early, and one that holds a root would go on
-    /// narrowing far more slowly than by Newton's method.
+    /// For a few rounds, since most slices that die do so early. A sole survivor gets some more, as
+    /// all that it loses is lost to the box.
     Brief,
-}
-
-impl Patience {
-    fn revisions(self, system: &System) -> usize {
-        match self {
-            Patience::Full => MOST_ROUNDS * system.tapes.len() + 1000,
-            Patience::Brief => 3 * system.tapes.len(),
-        }
-    }
 }
 
 /// Between calls, every lane holds the box `shadow`.
@@ -106,7 +99,7 @@ impl Propagator {
         meter: &mut Meter,
     ) -> bool {
         for _ in 0..MOST_ROUNDS {
-            let live = self.run(system, 1, Patience::Full.revisions(system), meter);
+            let live = self.run(system, 1, Patience::Full, meter);
             if self.commit(system, live, bounds).is_none() {
                 return false;
             }
@@ -157,7 +150,7 @@ impl Propagator {
         self.scratch.cells[variable] = slices;
         self.queue.remember(variable);
         self.queue.wake(system, variable, u32::MAX);
-        self.run(system, live, patience.revisions(system), meter)
+        self.run(system, live, patience, meter)
     }
 
     /// The lanes themselves, for a caller that keeps unrelated boxes in them. It must then use only
@@ -176,10 +169,27 @@ impl Propagator {
         meter: &mut Meter,
     ) -> u8 {
         tapes.iter().for_each(|&tape| self.queue.push(tape));
-        self.run(system, live, rounds * tapes.len(), meter)
+        let live = self.advance(system, live, rounds * tapes.len(), meter);
+        self.queue.clear_waiting();
+        live
     }
 
-    fn run(
+    fn run(&mut self, system: &System, mut live: u8, patience: Patience, meter: &mut Meter) -> u8 {
+        let tapes = system.tapes.len();
+        if patience == Patience::Full {
+            live = self.advance(system, live, MOST_ROUNDS * tapes + 1000, meter);
+        } else {
+            live = self.advance(system, live, BRIEF_ROUNDS[0] * tapes, meter);
+            if live.is_power_of_two() && !meter.stopped() {
+                live = self.advance(system, live, BRIEF_ROUNDS[1] * tapes, meter);
+            }
+        }
+        self.queue.clear_waiting();
+        live
+    }
+
+    /// Makes at most `allowance` revisions, and leaves the rest waiting.
+    fn advance(
         &mut self,
         system: &System,
         mut live: u8,
@@ -203,7 +213,6 @@ impl Propagator {
                 break;
             }
         }
-        self.queue.clear_waiting();
         live
     }
 

@@ -100,13 +100,19 @@ impl Arm {
         worth * CREDIT >= 1.0 || cx.meter.cost >= self.due
     }
 
-    fn learn(&mut self, effect: Effect, subtree: f64, now: u64) {
+    fn learn(&mut self, effect: Effect, settled: bool, subtree: f64, now: u64) {
         let benefit = if effect.emptied { 1.0 } else { benefit(effect.gain) };
         self.cost.add(effect.cost as f64, 0.2);
         self.benefits[self.class(subtree)].add(benefit, 0.1);
         if let Some(mean) = &mut self.beside_batches {
-            // A box that one call empties would not have lasted long in a batch either.
-            mean.add(if effect.emptied { 0.5 } else { benefit }, 0.1);
+            // A box that one call empties would not have lasted long in a batch either, but a root takes
+            // a batch many steps.
+            let (sample, rate) = match (effect.emptied, settled) {
+                (true, _) => (0.5, 0.1),
+                (_, true) => (1.0, 0.5),
+                _ => (benefit, 0.1),
+            };
+            mean.add(sample, rate);
         }
         self.efficiency = Some(effect.gain / effect.cost as f64);
         // A great success is followed up at once.
@@ -200,7 +206,7 @@ impl Schedule for Auto {
                     continue;
                 }
                 let effect = arm.contractor.run(cx, bounds);
-                arm.learn(effect, subtree, cx.meter.cost);
+                arm.learn(effect, !effect.emptied && cx.is_settled(bounds), subtree, cx.meter.cost);
                 if effect.emptied || effect.largest > 0.0 && self.hull.run(cx, bounds).emptied {
                     return false;
                 }
