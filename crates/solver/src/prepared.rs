@@ -177,13 +177,15 @@ impl Prepared {
         let build = || {
             let system = &self.system;
             let users = |tape: usize| system.readers_of(system.variables + tape).len() - 1;
-            // A lower bound lives on the columns that the objective shares with the constraints.
             let few = system.definitions() <= system.variables + 8;
             let keep = |tape| {
-                system.defined_by(tape) == self.objective
-                    || self.objective.is_some() && (few || system.is_sum(tape))
+                let (slot, is_sum) = (system.variables + tape, system.is_sum(tape));
+                // Copies of a nonlinear expression would have separate remainders, which cannot cancel.
+                let loses_by_copying = !system.tapes[tape].linear || self.objective.is_some();
+                Some(slot) == self.objective
                     || users(tape) >= 3
-                    || system.is_sum(tape) && system.is_argument(system.variables + tape)
+                    || is_sum && system.is_argument(slot)
+                    || loses_by_copying && (few || is_sum)
             };
             let lowering = lowering(&self.problem, &self.rewritten, self.shared);
             (0..system.definitions()).any(|tape| !keep(tape)).then(|| lowering.system_with(keep))?

@@ -16,13 +16,17 @@ const LINEAR_EFFECT: f64 = 0.1;
 /// gets flatter. Otherwise those that are as good as solved would outvote the one that is not.
 const CURVED: f64 = 0.1;
 const LEAST_WEIGHT: f64 = 1e-4;
+/// Added to each yield, so that no variable is given up for good.
+const UNEARNED_YIELD: f64 = 0.3;
 
-/// Shares each constraint's weight among its inputs. An auxiliary variable passes its own on.
+/// Shares each constraint's weight among its inputs. An auxiliary variable passes its own on. Then
+/// favours the variables whose splits have paid.
 #[inline(always)]
 pub(super) fn score<F: Floats>(
     system: &System,
     block: &Block,
     affine: &Affine,
+    yields: &[f64],
     scores: &mut [Chunk],
 ) {
     block.slots.iter().for_each(|&slot| scores[slot as usize] = Chunk::default());
@@ -46,6 +50,10 @@ pub(super) fn score<F: Floats>(
             let score = &mut scores[input as usize];
             score.set(finite(own * rate) + score.get());
         }
+    }
+    for slot in block.candidates.iter().map(|&slot| slot as usize) {
+        let score = &mut scores[slot];
+        score.set(score.get::<F>() * F::splat((UNEARNED_YIELD + yields[slot]).powi(2)));
     }
 }
 

@@ -30,6 +30,8 @@ const MOST_ROWS: usize = 256;
 const ROUNDS: usize = 2;
 /// Halving makes no headway on a variable beyond this size.
 const LARGEST: f64 = 1e20;
+/// The share of the latest half in the yield of a variable's splits.
+const LEARNING_RATE: f64 = 0.02;
 
 pub struct Batch {
     propagator: Propagator,
@@ -40,6 +42,8 @@ pub struct Batch {
     /// That block has several linear equations.
     linear_part: bool,
     scores: Vec<Chunk>,
+    /// For each slot, the share of their subtrees that the halves of its splits have lately lost at once.
+    yields: Vec<f64>,
 }
 
 /// What a step found, by lane.
@@ -72,6 +76,7 @@ impl Batch {
             tableau: LaneTableau::default(),
             block: None,
             linear_part: false,
+            yields: vec![0.5; model.system.size],
             scores: vec![Chunk::default(); model.system.size],
         }
     }
@@ -118,6 +123,11 @@ impl Batch {
         block.slots.iter().for_each(|&slot| bounds[slot as usize] = cells[slot as usize].get(lane));
     }
 
+    /// Notes the share of its subtree that a box lost in its first step after a split of `slot`.
+    pub fn reward_split(&mut self, slot: usize, saved: f64) {
+        self.yields[slot] += LEARNING_RATE * (saved - self.yields[slot]);
+    }
+
     /// Narrows the boxes in the `live` lanes, by the tapes of `cx.block`.
     pub fn step(&mut self, cx: &mut Context, live: u8) -> Verdict {
         let (model, block) = (cx.model, cx.block);
@@ -159,7 +169,7 @@ kernel! {
             live = live & !new.is_empty();
             new.store(cell);
         }
-        choice::score::<F>(system, block, affine, scores);
+        choice::score::<F>(system, block, affine, &this.yields, scores);
         choice::judge::<F>(block, &affine.boxes.cells, cells, scores, live, precision)
     }
 }

@@ -73,6 +73,12 @@ impl Prover {
         }
     }
 
+    /// Whether a box of the user's variables lies where a root that it has lately dealt with is the
+    /// only one.
+    pub fn has_dealt_with(&self, own: &[Interval]) -> bool {
+        self.recent.iter().any(|isolation| within(own, isolation))
+    }
+
     /// Adds to `results` boxes that cover the solutions in a box that will not be split again.
     /// Returns the doubt, and adds nothing, if it cannot do better than the box itself.
     pub fn conclude(
@@ -83,7 +89,7 @@ impl Prover {
     ) -> Option<Doubt> {
         let model = cx.model;
         let own = &bounds[..model.variables()];
-        if self.recent.iter().any(|isolation| within(own, isolation)) {
+        if self.has_dealt_with(own) {
             return None;
         }
         if !own.iter().all(|x| x.is_bounded()) {

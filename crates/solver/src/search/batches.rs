@@ -6,7 +6,7 @@ use boxwood_interval::lanes::LANES;
 use super::Node;
 use super::futile::{self, WIDEST_DROWNED};
 use crate::batch::Batch;
-use crate::contract::Context;
+use crate::contract::{Context, benefit};
 use crate::{ContractorStatistics, slices};
 
 /// The steps that a search is guessed to take before anything is known of it.
@@ -69,6 +69,8 @@ impl Ticket {
 pub(super) struct Batches {
     batch: Batch,
     taken: Vec<Node>,
+    /// The operations spent on empty lanes since a batch was last full, or was last relieved.
+    idle: f64,
     pub statistics: ContractorStatistics,
 }
 
@@ -77,7 +79,18 @@ impl Batches {
         Self {
             batch: Batch::new(cx.model, cx.work.precision),
             taken: Vec::with_capacity(LANES),
+            idle: 0.0,
             statistics: ContractorStatistics { name: "batch".to_owned(), ..Default::default() },
+        }
+    }
+
+    /// A long, thin branch keeps few lanes busy, and no box waits in it. So twice the work wasted
+    /// becomes the guess for the next box, once that is `enough` to send it to the schedule.
+    pub fn blame_for_idle_lanes(&mut self, node: &mut Node, enough: impl FnOnce(f64) -> bool) {
+        if let Some(ticket @ Ticket { stage: Stage::Waiting, .. }) = &mut node.ticket
+            && enough(2.0 * self.idle)
+        {
+            ticket.guess = ticket.guess.max(2.0 * std::mem::take(&mut self.idle));
         }
     }
 
@@ -99,6 +112,10 @@ impl Batches {
         let enough = 0.5 + 0.05 * block.variables.len() as f64;
         for (lane, mut node) in self.taken.drain(..).enumerate() {
             let has = |lanes: u8| lanes >> lane & 1 == 1;
+            if let Some(slot) = node.previous.take() {
+                let saved = if has(verdict.live) { benefit(verdict.gain[lane]) } else { 1.0 };
+                self.batch.reward_split(slot, saved);
+            }
             if !has(verdict.live) {
                 self.statistics.record(None);
                 spare.push(node.bounds);
@@ -129,6 +146,9 @@ impl Batches {
             }
             stack.push(node);
         }
-        self.statistics.cost += cx.meter.cost - start;
+        let cost = cx.meter.cost - start;
+        self.statistics.cost += cost;
+        let wasted = cost as f64 * (LANES - count) as f64 / LANES as f64;
+        self.idle = if count == LANES { 0.0 } else { self.idle + wasted };
     }
 }

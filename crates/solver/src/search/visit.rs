@@ -23,9 +23,7 @@ const MOST_SPARE: usize = 64;
 pub(super) struct Visitor {
     pub schedule: Box<dyn Schedule>,
     splitter: Box<dyn Splitter>,
-    prover: Prover,
-    /// The box in which the last root reported is the only one.
-    isolation: Vec<Interval>,
+    pub prover: Prover,
     scout: Option<Scout>,
     batches: Option<Batches>,
     pub stack: Vec<Node>,
@@ -45,7 +43,6 @@ impl Visitor {
             schedule: schedule::for_model(model)?,
             splitter: split::for_model(model),
             prover: Prover::default(),
-            isolation: Vec::new(),
             batches: None,
             scout: model.objective.map(|_| Scout::new(model)),
             stack: Vec::new(),
@@ -56,12 +53,6 @@ impl Visitor {
             accounts: ["split", "proof"]
                 .map(|name| ContractorStatistics { name: name.to_owned(), ..Default::default() }),
         })
-    }
-
-    /// Forgets which roots it has reported.
-    pub fn forget(&mut self) {
-        self.prover.forget();
-        self.isolation.clear();
     }
 
     pub fn statistics(&self) -> Statistics {
@@ -95,6 +86,9 @@ impl Visitor {
     /// be visited by itself.
     fn try_batch(&mut self, cx: &mut Context, block: usize) -> Option<Node> {
         cx.block = &cx.model.blocks[block];
+        if let (Some(batches), Some(node)) = (&mut self.batches, self.stack.last_mut()) {
+            batches.blame_for_idle_lanes(node, |work| self.schedule.beats_batches(cx, work));
+        }
         let mut count = 0;
         for (at, node) in self.stack.iter().enumerate().rev().take(LANES) {
             let ready = match node.ticket {
@@ -154,9 +148,7 @@ impl Visitor {
             return Some(node.bounds);
         }
         // Rounding error may keep a root's neighbourhood far wider than the precision.
-        if !self.isolation.is_empty()
-            && self.isolation.iter().zip(&node.bounds).all(|(&outer, x)| x.subset(outer))
-        {
+        if self.prover.has_dealt_with(&node.bounds[..model.variables()]) {
             return Some(node.bounds);
         }
         let futile = futile::diagnose(cx, &node.bounds);
@@ -254,11 +246,8 @@ impl Visitor {
         if pool.gap.is_some() {
             return Some(Doubt::NoWitness);
         }
-        let (start, known) = (cx.meter.cost, self.results.len());
+        let start = cx.meter.cost;
         let doubt = self.prover.conclude(cx, &node.bounds, &mut self.results);
-        if let Some(found) = self.results.get(known) {
-            self.isolation.clone_from(&found.isolation);
-        }
         self.accounts[1].calls += 1;
         self.accounts[1].cost += cx.meter.cost - start;
         if doubt.is_some() && cx.meter.stop.is_some() {

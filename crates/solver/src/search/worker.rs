@@ -38,7 +38,7 @@ impl Worker {
 
     /// Forgets which roots it has reported, for a search whose results were replaced.
     pub fn forget(&mut self) {
-        self.visitor.forget();
+        self.visitor.prover.forget();
     }
 
     /// The domain after propagation, or as it is if that empties it.
