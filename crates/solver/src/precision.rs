@@ -6,6 +6,12 @@ use crate::prepared::Prepared;
 
 pub const DEFAULT: f64 = 1e-8;
 
+/// The size that a precision is relative to.
+#[inline]
+pub fn scale(x: Interval) -> f64 {
+    x.mig().max(1.0)
+}
+
 /// A round precision at which a paving of `bounds` takes some thousands of boxes.
 pub fn for_paving(model: &Prepared, bounds: &[Interval]) -> f64 {
     let (variables, equations) = (model.square.variables.len(), model.square.equations.len());

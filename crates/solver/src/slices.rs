@@ -4,6 +4,8 @@
 use boxwood_interval::lanes::{Cell, LANES};
 use boxwood_interval::{Interval, float};
 
+use crate::precision;
+
 /// A range whose ends differ in size by this factor is sliced by digits.
 const VAST: f64 = 1e10;
 
@@ -48,7 +50,7 @@ pub fn by_digits(x: Interval) -> Cell {
 }
 
 fn is_vast(x: Interval) -> bool {
-    x.mag() > VAST * x.mig().max(1.0)
+    x.mag() > VAST * precision::scale(x)
 }
 
 /// The slices that shaving and splitting use.

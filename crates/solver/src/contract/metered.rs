@@ -43,7 +43,7 @@ impl Metered {
             effect.gain += share;
             effect.largest = effect.largest.max(share);
         }
-self.statistics.cost += effect.cost;
+        self.statistics.cost += effect.cost;
         self.statistics.record((!emptied).then_some(effect.largest));
         effect
     }

@@ -28,6 +28,7 @@ pub use weights::Weights;
 use crate::jacobian::Jacobian;
 use crate::meter::Meter;
 use crate::newton::Newton;
+use crate::precision;
 use crate::prepared::Prepared;
 use crate::split::Smear;
 use crate::structure::Block;
@@ -132,7 +133,7 @@ impl Context<'_, '_> {
         let x = bounds[variable];
         let integer = self.model.problem.variables.get(variable).is_some_and(|v| v.integer);
         // The margin covers the rounding of the width and of the product.
-        let wide = x.hi() - x.lo() > 0.999 * self.work.precision * x.mig().max(1.0);
+        let wide = x.hi() - x.lo() > 0.999 * self.work.precision * precision::scale(x);
         (wide || integer)
             && (x.lo().next_up() < x.hi() || integer && x.is_bounded() && x.hi() - x.lo() == 1.0)
     }

@@ -7,6 +7,7 @@ use super::Gap;
 use crate::contract::{Context, Contractor, Hc4, Workspace};
 use crate::incumbent::Finder;
 use crate::meter::Meter;
+use crate::precision;
 use crate::prepared::Prepared;
 use crate::prove::clusters;
 use crate::{Control, Doubt, Found, Incumbent, Proof, Solution};
@@ -88,7 +89,7 @@ pub fn describe_optima(
         if doubt.is_none() {
             // A witness lies just inside the constraints, and so may be just outside a tight box.
             let widen = |x: Interval| {
-                let spare = precision * x.mig().max(1.0) - x.width();
+                let spare = precision * precision::scale(x) - x.width();
                 let margin = 0.49 * if spare > 0.0 { spare } else { x.width() };
                 x + Interval::new(-margin, margin)
             };

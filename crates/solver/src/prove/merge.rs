@@ -7,6 +7,7 @@ use boxwood_interval::Interval;
 
 use super::exact::Exact;
 use super::root::within;
+use crate::precision::scale;
 use crate::prepared::Prepared;
 use crate::{Doubt, Found, Proof, Solution};
 
@@ -22,10 +23,6 @@ pub struct Cluster {
     pub members: Vec<usize>,
     /// How far it reaches out for others, relative to its place.
     reach: f64,
-}
-
-fn scale(x: Interval) -> f64 {
-    x.mig().max(1.0)
 }
 
 impl Cluster {

@@ -7,6 +7,7 @@ use super::Node;
 use super::futile::{self, WIDEST_DROWNED};
 use crate::batch::Batch;
 use crate::contract::{Context, benefit};
+use crate::precision;
 use crate::{ContractorStatistics, slices};
 
 /// The steps that a search is guessed to take before anything is known of it.
@@ -44,7 +45,7 @@ impl Ticket {
         let (old, now) = (node.ticket.filter(|ticket| ticket.block == index), cx.meter.cost);
         let is_narrow = |&slot: &u32| {
             let x = node.bounds[slot as usize];
-            x.hi() - x.lo() < NARROW * x.mig().max(1.0)
+            x.hi() - x.lo() < NARROW * precision::scale(x)
         };
         let guess = match old {
             _ if node.overtime > 0 || cx.block.variables.iter().all(is_narrow) => return None,

@@ -4,6 +4,7 @@ use boxwood_interval::Interval;
 
 use crate::Doubt;
 use crate::contract::Context;
+use crate::precision;
 
 /// From this size on, an overflow is put down to the variables and not to a steep function.
 const REMOTE: f64 = 1e40;
@@ -19,7 +20,7 @@ pub(super) fn diagnose(cx: &mut Context, bounds: &[Interval]) -> Option<Doubt> {
         && !model.is_underdetermined()
         && !model.problem.graph.has_ranges()
         && !block.equations.is_empty()
-        && own.iter().all(|x| x.hi() - x.lo() < WIDEST_DROWNED * x.mig().max(1.0))
+        && own.iter().all(|&x| x.hi() - x.lo() < WIDEST_DROWNED * precision::scale(x))
         && model.blocks.last().is_some_and(|last| last.id == block.id)
         && model.square.variables.len() == model.whole.variables.len();
     if !remote && !narrow || cx.is_settled(bounds) {

@@ -13,6 +13,7 @@ use boxwood_interval::Interval;
 
 use super::Node;
 use crate::optimise::Gap;
+use crate::precision;
 use crate::{Doubt, Found, Incumbent, Proof, Stop};
 
 /// Beyond this many bytes of pending boxes, an optimisation goes depth first.
@@ -95,7 +96,7 @@ impl Pool {
             return;
         }
         let sides = unsplit.flat_map(|found| &found.bounds).filter(|x| x.is_bounded());
-        let widest = sides.map(|x| x.width() / x.mig().max(1.0)).fold(0.0, f64::max);
+        let widest = sides.map(|&x| x.width() / precision::scale(x)).fold(0.0, f64::max);
         while self.precision() < widest.min(self.coarsest) {
             self.precision.store((10.0 * self.precision()).min(self.coarsest).to_bits(), Relaxed);
         }

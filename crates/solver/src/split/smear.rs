@@ -5,6 +5,7 @@ use boxwood_interval::Interval;
 
 use super::Splitter;
 use crate::contract::{Context, Weights};
+use crate::precision;
 use crate::tape::System;
 
 /// The weight of a constraint that does not hold up the relaxation's minimum.
@@ -80,7 +81,7 @@ impl Context<'_, '_> {
             let infinite =
                 slots.iter().zip(smears).filter(|pair| pair.1.is_nan() || *pair.1 > 1e290);
             let relative = |slot: u32| {
-                (span(bounds[slot as usize]) / bounds[slot as usize].mig().max(1.0)).min(1e100)
+                (span(bounds[slot as usize]) / precision::scale(bounds[slot as usize])).min(1e100)
             };
             let total: f64 = infinite.clone().map(|(&slot, _)| relative(slot)).sum();
             for (&slot, _) in infinite.filter(|_| total > 0.0) {
@@ -101,7 +102,7 @@ pub(super) struct MostInfluential {
 impl Splitter for MostInfluential {
     fn choose(&mut self, cx: &mut Context, bounds: &[Interval], _: Option<usize>) -> Option<usize> {
         cx.influences(bounds);
-        let relative = |slot: usize| (span(bounds[slot]) / bounds[slot].mig().max(1.0)).min(1e3);
+        let relative = |slot: usize| (span(bounds[slot]) / precision::scale(bounds[slot])).min(1e3);
         let widest = cx.open_among(bounds, &cx.block.variables).map(relative).fold(0.0, f64::max);
         // Auxiliary bounds are no part of the answer, so a paving must not be split by them.
         let auxiliaries =

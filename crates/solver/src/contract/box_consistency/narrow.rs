@@ -11,6 +11,7 @@ use boxwood_interval::{Interval, mul_rev};
 
 use super::unary::{Faults, UnaryFunction, evaluate};
 use crate::jacobian::centre_of;
+use crate::precision;
 use crate::slices;
 use crate::tape::System;
 
@@ -42,7 +43,7 @@ pub struct Narrower {
 /// Points in order, of which the first and last are the ends of `x`.
 fn cuts(x: Interval) -> [f64; LANES] {
     let mut cuts = [x.lo(); LANES];
-    if x.mag() > 1e12 * x.mig().max(1.0) {
+    if x.mag() > 1e12 * precision::scale(x) {
         cuts = slices::by_digits(x).hi;
         cuts[0] = x.lo();
         return cuts;
@@ -85,7 +86,8 @@ impl Narrower {
         while let (Some(first), Some(last)) = (self.pieces.front(), self.pieces.back()) {
             let hull = first.x.hull(last.x);
             let width = hull.hi() - hull.lo();
-            let tolerance = TOLERANCE * if width.is_finite() { width } else { hull.mig().max(1.0) };
+            let tolerance =
+                TOLERANCE * if width.is_finite() { width } else { precision::scale(hull) };
             let left = first.slack[0] > tolerance;
             if budget == 0 || !left && last.slack[1] <= tolerance {
                 return hull;
