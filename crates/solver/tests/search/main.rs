@@ -1,6 +1,7 @@
 //! Properties of whole searches. `BOXWOOD_TEST_SCALE=N` runs N times as many random models, and
 //! `BOXWOOD_TEST_SEED=N` starts from another seed.
 
+mod batches;
 mod conditions;
 mod optimisers;
 mod proofs;
