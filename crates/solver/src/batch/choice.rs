@@ -7,8 +7,8 @@ use super::affine::Affine;
 use crate::linear::Chunk;
 use crate::split::LOPSIDED;
 use crate::structure::Block;
-use crate::tape::System;
 use crate::tape::planes::finite;
+use crate::tape::{Slot, System};
 
 /// How much a variable's linear effect on a tape counts, beside its blame for the remainder.
 const LINEAR_EFFECT: f64 = 0.1;
@@ -18,6 +18,9 @@ const CURVED: f64 = 0.1;
 const LEAST_WEIGHT: f64 = 1e-4;
 /// Added to each yield, so that no variable is given up for good.
 const UNEARNED_YIELD: f64 = 0.3;
+/// Below this share of the widest variable's width, a score falls with the width. A constraint stays
+/// curved at a fold however narrow the box, and would otherwise be split there without end.
+const THIN: f64 = 0.03;
 
 /// Shares each constraint's weight among its inputs. An auxiliary variable passes its own on. Then
 /// favours the variables whose splits have paid.
@@ -37,12 +40,16 @@ pub(super) fn score<F: Floats>(
         for effect in effects {
             (linear, curved) = (linear + effect.linear.get(), curved + effect.blame.get());
         }
+        let (one, reach) = (F::splat(1.0), linear + curved);
+        let bent = (curved / (reach * F::splat(CURVED))).min(one);
         let weight = match system.defined_by(index) {
-            Some(slot) => scores[slot].get(),
-            None => {
-                (curved / ((linear + curved) * F::splat(CURVED))).min(F::splat(1.0))
-                    + F::splat(LEAST_WEIGHT)
+            // A definition is a constraint too, as far as its variable is narrower than it.
+            Some(slot) => {
+                let width = affine.boxes.load::<F>(slot as Slot).width();
+                let tightness = (one - (width + width) / reach).max(F::splat(0.0));
+                scores[slot].get::<F>() + bent * tightness
             }
+            None => bent + F::splat(LEAST_WEIGHT),
         };
         let rate = weight / linear.mul_add(F::splat(LINEAR_EFFECT), curved);
         for (&input, effect) in inputs.iter().zip(effects) {
@@ -86,11 +93,13 @@ pub(super) fn judge<F: Floats>(
         (widest, gain, largest) = (widest.max(width), gain + share, largest.max(share));
     }
     let least = widest.min(F::splat(1e3)) * F::splat(LOPSIDED);
+    let thin = widest.min(one) * F::splat(THIN);
     let (mut best, mut choice) = (F::splat(-1.0), zero);
     for slot in block.candidates.iter().map(|&slot| slot as usize) {
         let (old, new) = (Lanes::<F>::load(&before[slot]), Lanes::<F>::load(&after[slot]));
-        let score = scores[slot].get::<F>() * new.width() / old.width();
-        let better = open_width(new, precision).gt(least) & score.gt(best);
+        let width = open_width(new, precision);
+        let score = scores[slot].get::<F>() * new.width() / old.width() * (width / thin).min(one);
+        let better = width.gt(least) & score.gt(best);
         best = F::select(better, score, best);
         choice = F::select(better, F::splat(slot as f64), choice);
     }

@@ -1,6 +1,6 @@
 //! Whole searches that go through batches.
 
-use boxwood_solver::{Control, Outcome, Proof, Solver, Stop};
+use boxwood_solver::{Control, Filter, Outcome, Proof, Settings, Solver, Stop};
 
 use crate::support::{one_thread, point, read, solve, step};
 
@@ -62,4 +62,18 @@ fn the_work_on_a_long_chain_grows_linearly() {
     };
     let (short, long) = (cost(250), cost(1000));
     assert!(long < 6 * short, "{short} {long}");
+}
+
+#[test]
+fn a_shared_wave_that_is_pinned_down_gets_its_argument_split() {
+    // Once u and v are narrow, so is cos(a), and only its definition shows that a is still wide.
+    let text = "Variable: a in [-300..300]; b in [-300..300]; u in [-9..9]; v in [-9..9];
+        Body: solve system all
+            2*cos(a) - 8*sin(7*b) = u + v^3; 4*b + 3*u + a*asinh(a) = 0;
+            cos(sin(7*b)) + 10*cos(a) + 3*u = 0; (v - 0.5)^2 = u^5 + 1;";
+    let outcome = solve(text, &one_thread());
+    let plain = solve(text, &Settings { filter: Some(Filter::Acid), ..one_thread() });
+    assert_eq!(outcome.solutions.len(), plain.solutions.len());
+    assert!(outcome.solutions.iter().all(|solution| solution.proof == Proof::Unique));
+    assert!(outcome.statistics.nodes < 20 * outcome.solutions.len() as u64);
 }
