@@ -166,6 +166,11 @@ impl Prepared {
         self.system.variables
     }
 
+    /// Whether some integer variable is not fixed.
+    pub fn has_integers(&self) -> bool {
+        self.square.variables.len() < self.whole.variables.len()
+    }
+
     /// Whether there are fewer equations than real variables, so that roots are not isolated.
     pub fn is_underdetermined(&self) -> bool {
         self.square.equations.len() < self.square.variables.len()

@@ -19,7 +19,7 @@ const LEAST_WEIGHT: f64 = 1e-4;
 /// Added to each yield, so that no variable is given up for good.
 const UNEARNED_YIELD: f64 = 0.3;
 /// Below this share of the widest variable's width, a score falls with the width. A constraint stays
-/// curved at a fold however narrow the box, and would otherwise be split there without end.
+/// curved at a fold however narrow the box, and would draw the splits that wider variables need.
 const THIN: f64 = 0.03;
 
 /// Shares each constraint's weight among its inputs. An auxiliary variable passes its own on. Then

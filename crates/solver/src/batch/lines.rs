@@ -1,6 +1,5 @@
 //! Encloses a function of one argument between parallel lines, on a different range in each lane.
 
-use boxwood_interval::Interval;
 use boxwood_interval::lanes::{Cell, Floats, Lanes};
 
 use crate::tape::planes::{self, finite};
@@ -15,17 +14,13 @@ pub(super) fn function<F: Floats>(
     z: Lanes<F>,
     spare: &mut [Cell],
 ) -> (F, Lanes<F>) {
-    let shift = match function {
-        Function::Square => Interval::ZERO,
-        Function::Quadratic(b) => system.parameters[b as usize],
-        _ => {
-            return F::out_of_line(
-                #[inline(always)]
-                || by_secant(system, function, x, z, spare),
-            );
-        }
-    };
-    planes::parabola(x, shift, x.mid())
+    match function.parabola_shift(system) {
+        Some(shift) => planes::parabola(x, shift, x.mid()),
+        None => F::out_of_line(
+            #[inline(always)]
+            || by_secant(system, function, x, z, spare),
+        ),
+    }
 }
 
 /// The secant's slope. What it leaves of the function is known at the ends and in the middle, and

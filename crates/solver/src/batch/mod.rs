@@ -88,7 +88,7 @@ impl Batch {
             && model.objective.is_none()
             && !model.is_underdetermined()
             && !model.problem.graph.has_ranges()
-            && model.square.variables.len() == model.whole.variables.len()
+            && !model.has_integers()
             && (2..=MOST_COLUMNS).contains(&block.variables.len())
             // Each split copies the box of the whole system.
             && 4 * block.cost >= model.system.size

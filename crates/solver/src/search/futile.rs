@@ -22,7 +22,7 @@ pub(super) fn diagnose(cx: &mut Context, bounds: &[Interval]) -> Option<Doubt> {
         && !block.equations.is_empty()
         && own.iter().all(|&x| x.hi() - x.lo() < WIDEST_DROWNED * precision::scale(x))
         && model.blocks.last().is_some_and(|last| last.id == block.id)
-        && model.square.variables.len() == model.whole.variables.len();
+        && !model.has_integers();
     if !remote && !narrow || cx.is_settled(bounds) {
         return None;
     }

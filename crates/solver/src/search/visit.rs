@@ -278,7 +278,7 @@ impl Visitor {
 
 /// Rounds the integer variables inward. Returns false if one of them has no value left.
 fn round_integers(model: &Prepared, bounds: &mut [Interval]) -> bool {
-    if model.square.variables.len() == model.whole.variables.len() {
+    if !model.has_integers() {
         return true;
     }
     bounds.iter_mut().zip(&model.problem.variables).filter(|pair| pair.1.integer).all(

@@ -180,12 +180,7 @@ impl CurveTable {
 
     #[inline(always)]
     pub(super) fn curvature<F: Floats>(&self, x: Interval, spare: &mut [Cell]) -> Curvature {
-        if !x.subset(self.domain) || self.inflections.iter().any(|turn| turn.place.overlaps(x)) {
-            return Curvature::Unknown;
-        }
-        // The second derivative has one sign on all of `x`.
-        let bend =
-            self.formulas[2].evaluate(Lanes::point(F::splat(x.mid())), spare).to_cell().get(0);
+        let bend = self.bend(Lanes::<F>::splat(x), spare).to_cell().get(0);
         match (bend.lo() > 0.0, bend.hi() < 0.0) {
             (true, false) => Curvature::Convex,
             (false, true) => Curvature::Concave,

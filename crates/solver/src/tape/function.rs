@@ -33,6 +33,16 @@ impl Function {
         }
     }
 
+    /// The `b` for which it is `x^2 + b*x`, if there is one.
+    #[inline(always)]
+    pub fn parabola_shift(self, system: &System) -> Option<Interval> {
+        match self {
+            Function::Square => Some(Interval::ZERO),
+            Function::Quadratic(at) => Some(system.parameters[at as usize]),
+            _ => None,
+        }
+    }
+
     pub fn cost(self, system: &System) -> u32 {
         match self {
             Function::Square | Function::Unary(Unary::Abs) => 2,

@@ -47,26 +47,20 @@ pub(super) fn function<F: Floats>(
     }
     let central = F::Mask::from_bits(CENTRAL);
     let at = F::select(central, x.mid(), inside(x, at));
-    let shift = match function {
-        Function::Square => Interval::ZERO,
-        Function::Quadratic(b) => system.parameters[b as usize],
-        _ => {
-            return F::out_of_line(
-                #[inline(always)]
-                || match function.curvature::<F>(system, range, spare) {
-                    Curvature::Unknown => {
-                        by_samples(system, function, range, at, from_below, spare)
-                    }
-                    curvature => {
-                        let convex = curvature == Curvature::Convex;
-                        let tangent = if convex { from_below } else { !from_below } & !central;
-                        by_convexity(system, function, x, at, convex, tangent, spare)
-                    }
-                },
-            );
-        }
-    };
-    planes::parabola(x, shift, F::select(from_below, at, x.mid()))
+    if let Some(shift) = function.parabola_shift(system) {
+        return planes::parabola(x, shift, F::select(from_below, at, x.mid()));
+    }
+    F::out_of_line(
+        #[inline(always)]
+        || match function.curvature::<F>(system, range, spare) {
+            Curvature::Unknown => by_samples(system, function, range, at, from_below, spare),
+            curvature => {
+                let convex = curvature == Curvature::Convex;
+                let tangent = if convex { from_below } else { !from_below } & !central;
+                by_convexity(system, function, x, at, convex, tangent, spare)
+            }
+        },
+    )
 }
 
 /// A convex function lies above its tangents, and minus any line is greatest at an end.
