@@ -5,6 +5,8 @@ mod bench;
 mod checkpoints;
 mod examples;
 mod limits;
+#[cfg(all(static_command, target_pointer_width = "64", target_endian = "little"))]
+mod linking;
 mod mistakes;
 mod reports;
 
