@@ -196,6 +196,9 @@ fn isolate(cx: &mut Context, bounds: &[Interval]) -> Option<(Vec<Interval>, Vec<
             };
             let margin = match attempt {
                 0 => 1e-10 * x.mag().max(1e-2),
+                // An image that is all rounding error may lie anywhere around the root, and so may
+                // move by its whole width when the centre does.
+                3 | 6 => 1.25 * x.width() + 1e-14 * x.mag() + 1e-290,
                 _ => 0.25 * x.width() + 1e-14 * x.mag() + 1e-290,
             };
             isolation[index] = x + Interval::new(-margin, margin);

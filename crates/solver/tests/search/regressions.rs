@@ -1,6 +1,6 @@
 //! Models on which the solver once went wrong.
 
-use boxwood_solver::{Filter, Optima, Settings, Solver};
+use boxwood_solver::{Filter, Optima, Proof, Settings, Solver};
 
 use crate::support::{holds, one_thread, point, read, solve, step};
 
@@ -88,4 +88,9 @@ fn a_variable_far_from_zero_does_not_blur_the_others() {
         4*w^2*x^2 - 2*w^2 + y - x = 55;
         3*x*y - y^2 - y*w/4 - 5*y = 0.5;";
     assert_soon_found(text, 1e-8, 3, &["2", "1", "1e11 - 2"]);
+    for filter in [Filter::Auto, Filter::Hc4, Filter::Fixed, Filter::Clusters] {
+        let roots = solve(text, &Settings { filter: Some(filter), ..one_thread() }).solutions;
+        let proofs: Vec<_> = roots.iter().map(|root| root.proof).collect();
+        assert_eq!(proofs, [Proof::Unique; 3], "{filter:?}");
+    }
 }
