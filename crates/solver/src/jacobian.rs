@@ -1,8 +1,9 @@
-//! Values and derivatives of a block's tapes on one box, all from one pair of sweeps.
+//! Values, derivatives and slopes of a block's tapes on one box, all from one pair of sweeps.
 
 use boxwood_interval::Interval;
 use boxwood_interval::lanes::{Backend, Cell, Floats, LaneMask, Lanes, kernel};
 
+use crate::linear::Chunk;
 use crate::meter::Meter;
 use crate::structure::Block;
 use crate::tape::{Scratch, System, differentiate, forward};
@@ -13,6 +14,15 @@ const WHOLE: usize = 0;
 const CENTRE: usize = 1;
 /// The lane that holds the box with its own, narrower bounds on auxiliary variables.
 const NARROW: usize = 2;
+/// The lanes that hold the box of [`WHOLE`], shrunk towards its centre.
+const SHRUNK: u8 = 0b1111_1000;
+/// Their sizes, as shares of it. One less each is exact.
+const SIZES: Chunk = Chunk([1.0, 1.0, 1.0, 0.125, 0.25, 0.375, 0.5, 0.75]);
+/// The way from the centre to a point of the box is cut at those shares. Each stretch then lies in the
+/// box of one lane, and has this share of the length.
+const STRETCHES: Chunk = Chunk([0.25, 0.0, 0.0, 0.125, 0.125, 0.125, 0.125, 0.25]);
+/// Steepness still guides a split while each slot keeps this share of its width.
+const SIMILAR: f64 = 0.1;
 
 #[derive(Clone, Copy, Debug)]
 pub struct TapeValue {
@@ -31,14 +41,18 @@ pub struct Jacobian {
     pub values: Vec<TapeValue>,
     /// For each of [`System::inputs`], the tape's difference quotients by that input.
     pub partials: Vec<Interval>,
-    /// For each of [`System::inputs`], roughly how far that input moves the tape's result.
-    pub smears: Vec<f64>,
+    /// The same between the centre and another point only, and so up to 40% narrower.
+    pub slopes: Vec<Interval>,
+    /// For each of [`System::inputs`], roughly how fast that input moves the tape's result.
+    pub steepness: Vec<f64>,
     /// For each variable of the block, the centre.
     pub centre: Vec<f64>,
     /// The linear tapes whose partials are known.
     settled: Vec<bool>,
     /// The block and box of the last evaluation.
     last: (usize, Vec<Interval>),
+    /// That was in the current node.
+    pub is_recent: bool,
 }
 
 /// A finite point of `x`: the middle, or the nearest to zero if there is no middle.
@@ -56,11 +70,22 @@ impl Jacobian {
             adjoints: vec![Cell::default(); system.slots()],
             values: vec![unknown; system.tapes.len()],
             partials: vec![Interval::ENTIRE; system.inputs.len()],
-            smears: vec![0.0; system.inputs.len()],
+            slopes: vec![Interval::ENTIRE; system.inputs.len()],
+            steepness: vec![0.0; system.inputs.len()],
             centre: vec![0.0; system.variables],
             settled: vec![false; system.tapes.len()],
             last: (usize::MAX, Vec::new()),
+            is_recent: false,
         }
+    }
+
+    /// Whether the last evaluation is of this node, and of a box so like `bounds` that it may guide a
+    /// choice there.
+    pub fn resembles(&self, block: &Block, bounds: &[Interval]) -> bool {
+        let mut pairs = block.slots.iter().map(|&slot| bounds[slot as usize]).zip(&self.last.1);
+        self.is_recent
+            && self.last.0 == block.id
+            && pairs.all(|(x, old)| old.is_bounded() && x.width() >= SIMILAR * old.width())
     }
 
     /// The block's parameters keep their whole range at the centre.
@@ -71,6 +96,7 @@ impl Jacobian {
         bounds: &[Interval],
         meter: &mut Meter,
     ) {
+        self.is_recent = true;
         let current = block.slots.iter().map(|&slot| bounds[slot as usize]);
         if self.last.0 == block.id
             && block.id != Block::CHANGING
@@ -86,14 +112,27 @@ impl Jacobian {
     }
 }
 
-/// The cell whose [`CENTRE`] lane holds `centre`, and whose other lanes hold `whole`.
+/// A slot's lanes, from enclosures of its range on the box and of its value at the centre.
+///
+/// The range holds that value too. So a point at most the share `t` of the way from it to another
+/// value is `(1 - t) * centre + t * x` for some `x` of the range, which is enclosed outward.
 #[inline(always)]
-fn with_centre<F: Floats>(whole: Interval, centre: f64) -> Lanes<F> {
-    Lanes::select(
-        F::Mask::from_bits(1 << CENTRE),
-        Lanes::point(F::splat(centre)),
-        Lanes::splat(whole),
-    )
+fn nested<F: Floats>(whole: Interval, centre: Interval) -> Lanes<F> {
+    let (whole, centre, sizes) = (Lanes::<F>::splat(whole), Lanes::splat(centre), SIZES.get::<F>());
+    let shrunk = whole.mul_point(sizes) + centre.mul_point(F::splat(1.0) - sizes);
+    let others = Lanes::select(F::Mask::from_bits(SHRUNK), shrunk.intersect(whole), whole);
+    Lanes::select(F::Mask::from_bits(1 << CENTRE), centre, others)
+}
+
+/// The slope from the centre, if it is bounded. The changes on the stretches add up to the whole
+/// change, so it is the mean of their difference quotients, which is summed outward.
+#[inline(always)]
+fn mean_slope<F: Floats>(quotients: Lanes<F>) -> Option<Interval> {
+    let used = F::Mask::from_bits(SHRUNK | 1 << WHOLE);
+    let quotients = Lanes::select(used, quotients, Lanes::splat(Interval::ZERO));
+    let shares = quotients.mul_point(STRETCHES.get());
+    let (neg_lo, hi) = (shares.neg_lo.reduce_sum_up(), shares.hi.reduce_sum_up());
+    (!quotients.is_empty().any() && (neg_lo + hi).is_finite()).then(|| Interval::new(-neg_lo, hi))
 }
 
 kernel! {
@@ -104,7 +143,7 @@ kernel! {
         for &variable in &block.variables {
             let variable = variable as usize;
             this.centre[variable] = centre_of(bounds[variable]);
-            with_centre::<F>(bounds[variable], this.centre[variable]).store(&mut this.scratch.cells[variable]);
+            nested::<F>(bounds[variable], Interval::point(this.centre[variable])).store(&mut this.scratch.cells[variable]);
         }
         for &index in &block.tapes {
             let index = index as usize;
@@ -117,14 +156,17 @@ kernel! {
             }
             for at in tape.input_span() {
                 let input = system.inputs[at] as usize;
-                let mut steepness = this.partials[at].mag();
                 if !this.settled[index] {
                     let adjoint = &this.adjoints[input];
                     this.partials[at] = adjoint.get(WHOLE);
-                    steepness = adjoint.neg_lo[NARROW].max(adjoint.hi[NARROW]);
+                    let curved = !tape.linear && irregular & SHRUNK == 0;
+                    let slope = if curved { mean_slope::<F>(Lanes::load(adjoint)) } else { None };
+                    this.slopes[at] = slope.unwrap_or(this.partials[at]);
+                    this.steepness[at] = match tape.linear {
+                        true => this.partials[at].mag(),
+                        false => adjoint.neg_lo[NARROW].max(adjoint.hi[NARROW]),
+                    };
                 }
-                let width = bounds[input].hi() - bounds[input].lo();
-                this.smears[at] = if width == 0.0 || steepness == 0.0 { 0.0 } else { steepness * width };
                 continuous &= !this.partials[at].is_empty();
                 if let Some(definition) = system.definition_of(input) {
                     continuous &= this.values[definition].continuous;
@@ -135,10 +177,88 @@ kernel! {
             continuous &= !range.is_empty() && !at_centre.is_empty();
             this.values[index] = TapeValue { range, at_centre, continuous };
             if let Some(variable) = system.defined_by(index) {
-                let computed = if continuous { Lanes::load(&result) } else { Lanes::splat(Interval::ENTIRE) };
+                let computed = if continuous { nested(range, at_centre) } else { Lanes::splat(Interval::ENTIRE) };
                 let own = Lanes::<F>::splat(bounds[variable]);
                 Lanes::select(F::Mask::from_bits(1 << NARROW), own, computed).store(&mut this.scratch.cells[variable]);
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use boxwood_interval::Unary;
+    use fastrand::Rng;
+
+    use super::*;
+    use crate::Settings;
+    use crate::testing::{Bench, planted, planted_exactly, problem};
+
+    fn evaluated(bench: &mut Bench, backend: Backend, bounds: &[Interval]) -> Jacobian {
+        let mut jacobian = Jacobian::new(&bench.model.system, backend);
+        bench.with(|cx, _| jacobian.evaluate(&cx.model.system, cx.block, bounds, cx.meter));
+        jacobian
+    }
+
+    #[test]
+    fn slopes_lead_from_the_centre_to_every_point() {
+        let mut narrower = 0;
+        for seed in 0..6000 {
+            let mut rng = Rng::with_seed(seed);
+            let made = if rng.bool() { Some(planted(seed)) } else { planted_exactly(&mut rng) };
+            let Some((problem, _)) = made else { continue };
+            let settings = Settings { rewrite: rng.bool(), ..Settings::default() };
+            let mut bench = Bench::with_settings(problem, &settings);
+            let (backend, mut bounds) =
+                (rng.choice(Backend::available()).unwrap(), bench.bounds.clone());
+            if bounds.iter().any(|x| x.is_empty()) {
+                continue;
+            }
+            let whole = evaluated(&mut bench, backend, &bounds);
+            let mut steps = vec![Interval::ZERO; bounds.len()];
+            for &variable in &bench.model.whole.variables {
+                let (x, centre) = (&mut bounds[variable as usize], whole.centre[variable as usize]);
+                let reach = [f64::MAX, 10.0 * rng.f64(), rng.f64()][rng.usize(..3)];
+                let point = (centre + reach.copysign(rng.f64() - 0.5)).clamp(x.lo(), x.hi());
+                *x = Interval::point(point);
+                steps[variable as usize] = *x - Interval::point(centre);
+            }
+            let there = evaluated(&mut bench, backend, &bounds);
+            let system = &bench.model.system;
+            for index in bench.model.whole.tapes.iter().map(|&tape| tape as usize) {
+                let (value, span) = (whole.values[index], system.tapes[index].input_span());
+                if !value.continuous || !there.values[index].continuous {
+                    continue;
+                }
+                let change = there.values[index].at_centre - value.at_centre;
+                let terms =
+                    span.clone().map(|at| whole.slopes[at] * steps[system.inputs[at] as usize]);
+                let enclosure = terms.fold(Interval::ZERO, |sum, term| sum + term);
+                assert!(enclosure.overlaps(change), "seed {seed}: {enclosure} misses {change}");
+                system.defined_by(index).into_iter().for_each(|slot| steps[slot] = change);
+                narrower += span
+                    .filter(|&at| whole.slopes[at].width() < 0.7 * whole.partials[at].width())
+                    .count();
+            }
+        }
+        assert!(narrower > 2000, "only {narrower} slopes were narrower than their derivatives");
+    }
+
+    #[test]
+    fn a_slope_follows_a_kink_wherever_it_lies() {
+        // The slope of |x| from the centre to the lower end is exact, and as small as any.
+        for sixteenths in 0..16 {
+            let centre = f64::from(sixteenths) / 16.0;
+            let kinked =
+                problem(&[(centre - 1.0, centre + 1.0)], |g, x| vec![g.unary(Unary::Abs, x[0])]);
+            let mut bench = Bench::new(kinked, crate::Filter::Hc4);
+            let (backend, bounds) = (bench.model.backend, bench.bounds.clone());
+            let slope = evaluated(&mut bench, backend, &bounds).slopes[0];
+            let least = 2.0 * centre - 1.0;
+            assert!(
+                slope.contains(least) && slope.contains(1.0) && slope.lo() > least - 0.51,
+                "{slope} at {centre}"
+            );
         }
     }
 }

@@ -3,6 +3,7 @@
 //! If the equations are continuous on a box `X` with centre `c`, each root `x` in it satisfies
 //! `J (x - c) + f(c) = 0` for some `J` in the interval Jacobian. If the enclosure of the solutions
 //! of that linear system is strictly inside `X`, the equations used have exactly one root in `X`.
+//! Slopes from `c` may take the place of `J` in the first claim, but not in the second.
 
 use boxwood_interval::Interval;
 use boxwood_interval::lanes::{Backend, kernel};
@@ -27,14 +28,22 @@ const NONE: u32 = u32::MAX;
 pub enum Purpose {
     /// The result is cut to the box.
     Narrow,
+    /// The same by slopes. They narrow more, but prove nothing and show no derivative.
+    NarrowBySlopes,
     /// The result may reach beyond the box, and so shows where to look next.
     Prove,
+}
+
+impl Purpose {
+    fn matrix(self, jacobian: &Jacobian) -> &[Interval] {
+        if self == Self::NarrowBySlopes { &jacobian.slopes } else { &jacobian.partials }
+    }
 }
 
 #[derive(Default)]
 pub struct Newton {
     dense: Preconditioned,
-    /// Whether `dense` holds every equation of the last step.
+    /// Whether `dense` holds the derivatives of every equation of the last step.
     assembled: bool,
     sparse: Elimination,
     /// For each slot, its column or, for an auxiliary variable in the dense method, its row.
@@ -85,11 +94,14 @@ impl Newton {
             solved = self.solve_sparse(equations, jacobian, most, purpose, meter);
         }
         if solved == Solved::Failed && dense_fits && !meter.stopped() {
-            self.assemble(equations, jacobian, meter);
-            solved = self.dense.solve(backend, &mut self.steps, purpose == Purpose::Narrow, meter);
+            self.assemble(equations, jacobian, purpose, meter);
+            solved = self.dense.solve(backend, &mut self.steps, purpose != Purpose::Prove, meter);
         }
         if matches!(solved, Solved::Empty | Solved::Failed) {
             return solved;
+        }
+        if purpose == Purpose::NarrowBySlopes {
+            solved = Solved::Enclosed;
         }
         meter.charge(8 * size);
         for (&variable, &step) in block.variables.iter().zip(&self.steps) {
@@ -99,7 +111,7 @@ impl Newton {
             if solved == Solved::Inside && !new.interior(old) {
                 solved = Solved::Enclosed;
             }
-            let new = if purpose == Purpose::Narrow { new.intersect(old) } else { new };
+            let new = if purpose != Purpose::Prove { new.intersect(old) } else { new };
             if new.is_empty() {
                 return Solved::Empty;
             }
@@ -122,7 +134,7 @@ impl Newton {
         meter: &mut Meter,
     ) -> bool {
         jacobian.evaluate(equations.system, equations.block, bounds, meter);
-        self.assemble(equations, jacobian, meter);
+        self.assemble(equations, jacobian, Purpose::Narrow, meter);
         self.assembled
     }
 
@@ -139,15 +151,22 @@ impl Newton {
     }
 
     /// Fills [`Self::dense`] with the Jacobian by the block's variables, by the chain rule.
-    fn assemble(&mut self, equations: &Equations, jacobian: &Jacobian, meter: &mut Meter) {
+    fn assemble(
+        &mut self,
+        equations: &Equations,
+        jacobian: &Jacobian,
+        purpose: Purpose,
+        meter: &mut Meter,
+    ) {
         self.number_columns(equations.system, equations.block);
         self.dense.reset(equations.block.variables.len());
         meter.charge(
             equations.block.cost
                 + equations.block.tapes.len() * equations.block.variables.len() / 8,
         );
-        chain_rule(equations.backend, self, equations, jacobian);
-        self.assembled = self.dense.equations() == equations.block.equations.len();
+        chain_rule(equations.backend, self, equations, jacobian, purpose.matrix(jacobian));
+        self.assembled = purpose != Purpose::NarrowBySlopes
+            && self.dense.equations() == equations.block.equations.len();
     }
 
     fn solve_sparse(
@@ -179,7 +198,7 @@ impl Newton {
             row.clear();
             for at in system.tapes[index].input_span().filter(|_| jacobian.values[index].continuous)
             {
-                let (input, partial) = (system.inputs[at] as usize, jacobian.partials[at]);
+                let (input, partial) = (system.inputs[at] as usize, purpose.matrix(jacobian)[at]);
                 match system.definition_of(input) {
                     Some(inner) => row.extend(
                         self.combinations[inner].iter().map(|&(column, a)| (column, a * partial)),
@@ -225,7 +244,7 @@ impl Newton {
 }
 
 kernel! {
-    fn chain_rule<F>(this: &mut Newton, equations: &Equations<'_>, jacobian: &Jacobian) {
+    fn chain_rule<F>(this: &mut Newton, equations: &Equations<'_>, jacobian: &Jacobian, matrix: &[Interval]) {
         let Equations { system, block, ranges, .. } = *equations;
         let definitions = block.tapes.iter().take_while(|&&tape| (tape as usize) < system.definitions());
         for &index in definitions.chain(&block.equations) {
@@ -238,9 +257,9 @@ kernel! {
                 let input = system.inputs[at] as usize;
                 let place = this.places[input] as usize;
                 if input >= system.variables {
-                    this.dense.add_row::<F>(place, jacobian.partials[at]);
+                    this.dense.add_row::<F>(place, matrix[at]);
                 } else if place != NONE as usize {
-                    this.dense.add_entry::<F>(place, jacobian.partials[at]);
+                    this.dense.add_entry::<F>(place, matrix[at]);
                 }
             }
             match system.defined_by(index) {

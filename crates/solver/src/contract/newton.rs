@@ -6,7 +6,11 @@ use super::{Context, Contractor, narrowing};
 use crate::linear::Solved;
 use crate::newton::{Equations, Purpose};
 
-/// Repeats the step while it converges quickly. It ignores the subset of tapes, since it needs them
+/// The step is repeated while the open variables lose this share of their widths, in the mean. A
+/// narrower box has narrower slopes, so convergence often starts from such small gains.
+const PROGRESS: f64 = 0.03;
+
+/// Repeats the step while it makes progress. It ignores the subset of tapes, since it needs them
 /// all, and reports them all as active when it narrows.
 #[derive(Default)]
 pub struct IntervalNewton {
@@ -30,8 +34,13 @@ impl Contractor for IntervalNewton {
             self.before.clear();
             self.before.extend(block.variables.iter().map(|&variable| bounds[variable as usize]));
             let work = &mut *cx.work;
-            let solved =
-                work.newton.step(&equations, &mut work.jacobian, bounds, Purpose::Narrow, cx.meter);
+            let solved = work.newton.step(
+                &equations,
+                &mut work.jacobian,
+                bounds,
+                Purpose::NarrowBySlopes,
+                cx.meter,
+            );
             let shares = block.variables.iter().zip(&self.before);
             let shares = shares.map(|(&variable, &old)| narrowing(old, bounds[variable as usize]));
             if work.active.is_some()
@@ -42,8 +51,10 @@ impl Contractor for IntervalNewton {
             if solved == Solved::Empty {
                 return false;
             }
-            let converging = shares.sum::<f64>() > 0.3 * block.variables.len() as f64;
-            if !converging || cx.is_settled(bounds) || cx.meter.stopped() {
+            let open =
+                shares.zip(&block.variables).filter(|pair| cx.is_open(bounds, *pair.1 as usize));
+            let gain: f64 = open.map(|pair| pair.0).sum();
+            if gain <= PROGRESS * block.variables.len() as f64 || cx.meter.stopped() {
                 return true;
             }
         }

@@ -119,6 +119,7 @@ impl Visitor {
         cx.work.multipliers.clear();
         cx.work.depth = node.depth;
         cx.work.smear.gaps.fill(0);
+        cx.work.jacobian.is_recent = false;
         if node.consistent {
             cx.work.propagator.assume(&node.bounds);
         } else {

@@ -18,6 +18,8 @@ pub const LOPSIDED: f64 = 1e-7;
 
 pub struct Smear {
     scores: Vec<f64>,
+    /// For each input of one tape, roughly how far it moves the result.
+    smears: Vec<f64>,
     /// For each slot, the dead slices between live ones when it was last shaved in this node.
     pub gaps: Vec<u8>,
     /// How much splitting each slot has lately narrowed the others.
@@ -28,6 +30,7 @@ impl Smear {
     pub fn new(system: &System) -> Self {
         Self {
             scores: vec![0.0; system.size],
+            smears: Vec::new(),
             gaps: vec![0; system.size],
             splits: Weights::default(),
         }
@@ -42,9 +45,13 @@ fn span(x: Interval) -> f64 {
 impl Context<'_, '_> {
     /// The influence of each slot of the block. An auxiliary variable passes its own on to its inputs.
     pub fn influences(&mut self, bounds: &[Interval]) -> &[f64] {
+        self.work.jacobian.evaluate(&self.model.system, self.block, bounds, self.meter);
+        self.influences_by_last_jacobian(bounds)
+    }
+
+    fn influences_by_last_jacobian(&mut self, bounds: &[Interval]) -> &[f64] {
         let (system, work) = (&self.model.system, &mut *self.work);
-        work.jacobian.evaluate(system, self.block, bounds, self.meter);
-        let scores = &mut work.smear.scores;
+        let Smear { scores, smears, .. } = &mut work.smear;
         self.block.slots.iter().for_each(|&slot| scores[slot as usize] = 0.0);
         let strongest = work.multipliers.iter().fold(0.0f64, |a, &b| a.max(b));
         for index in self.block.tapes.iter().rev().map(|&tape| tape as usize) {
@@ -63,7 +70,13 @@ impl Context<'_, '_> {
                 weight *= LINEAR_WEIGHT;
             }
             let inputs = system.tapes[index].input_span();
-            let (slots, smears) = (&system.inputs[inputs.clone()], &work.jacobian.smears[inputs]);
+            let (slots, rates) = (&system.inputs[inputs.clone()], &work.jacobian.steepness[inputs]);
+            smears.clear();
+            smears.extend(slots.iter().zip(rates).map(|(&slot, &rate)| {
+                let width = bounds[slot as usize].hi() - bounds[slot as usize].lo();
+                if width == 0.0 || rate == 0.0 { 0.0 } else { rate * width }
+            }));
+            let smears = &smears[..];
             let total: f64 = smears.iter().sum();
             // An auxiliary variable that is far narrower than its definition is not what is unsettled.
             if let Some(slot) = system.defined_by(index) {
@@ -101,13 +114,17 @@ pub(super) struct MostInfluential {
 
 impl Splitter for MostInfluential {
     fn choose(&mut self, cx: &mut Context, bounds: &[Interval], _: Option<usize>) -> Option<usize> {
-        cx.influences(bounds);
+        if self.learned && cx.work.jacobian.resembles(cx.block, bounds) {
+            cx.influences_by_last_jacobian(bounds);
+        } else {
+            cx.influences(bounds);
+        }
         let relative = |slot: usize| (span(bounds[slot]) / precision::scale(bounds[slot])).min(1e3);
         let widest = cx.open_among(bounds, &cx.block.variables).map(relative).fold(0.0, f64::max);
         // Auxiliary bounds are no part of the answer, so a paving must not be split by them.
         let auxiliaries =
             self.learned && (cx.model.objective.is_some() || !cx.model.is_underdetermined());
-        let Smear { scores, gaps, splits } = &cx.work.smear;
+        let Smear { scores, gaps, splits, .. } = &cx.work.smear;
         // Shares alone would go on splitting a narrow curve while the wide variables wait.
         let bonus = |slot: usize| {
             relative(slot).min(2.0).sqrt() * f64::from(1 + gaps[slot]) * (0.1 + splits.get(slot))
