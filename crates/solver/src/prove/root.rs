@@ -185,20 +185,20 @@ fn isolate(cx: &mut Context, bounds: &[Interval]) -> Option<(Vec<Interval>, Vec<
         Equations { system: &model.system, block, ranges: &model.ranges, backend: model.backend };
     let variables = || block.variables.iter().map(|&variable| variable as usize);
     let mut root = bounds.to_vec();
-    for attempt in 0..7 {
+    for attempt in 0..9 {
         let mut isolation = root.clone();
         for index in variables() {
             // A generous first box also settles the neighbours; later ones let go of `bounds`.
             let x = match attempt {
                 0 | 1 => bounds[index],
-                2 | 3 => bounds[index].hull(root[index]),
+                2 | 3 | 7 => bounds[index].hull(root[index]),
                 _ => root[index],
             };
             let margin = match attempt {
                 0 => 1e-10 * x.mag().max(1e-2),
                 // An image that is all rounding error may lie anywhere around the root, and so may
-                // move by its whole width when the centre does.
-                3 | 6 => 1.25 * x.width() + 1e-14 * x.mag() + 1e-290,
+                // move by its whole width when the centre does. These come last, as they may cross a kink.
+                7.. => 1.25 * x.width() + 1e-14 * x.mag() + 1e-290,
                 _ => 0.25 * x.width() + 1e-14 * x.mag() + 1e-290,
             };
             isolation[index] = x + Interval::new(-margin, margin);
