@@ -61,7 +61,10 @@ pub fn centre_of(x: Interval) -> f64 {
 }
 
 impl Jacobian {
+    /// `system` has nothing inlined. A copy of a definition is clipped to its variable, which on a
+    /// shrunk box need not hold it.
     pub fn new(system: &System, backend: Backend) -> Self {
+        assert!(system.tapes.iter().all(|tape| !tape.inlined));
         let unknown =
             TapeValue { range: Interval::ENTIRE, at_centre: Interval::ENTIRE, continuous: false };
         Self {

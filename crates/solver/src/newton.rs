@@ -269,3 +269,40 @@ kernel! {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Filter;
+    use crate::testing::{Bench, assert_encloses, minus, problem};
+
+    #[test]
+    fn slopes_narrow_more_and_only_derivatives_prove() {
+        let image = |purpose| {
+            let square = problem(&[(1.0, 2.0)], |g, x| {
+                let square = g.powi(x[0], 2);
+                vec![minus(g, square, 2.0)]
+            });
+            Bench::new(square, Filter::Hc4).with(|cx, bounds| {
+                let (system, ranges) = (&cx.model.system, &cx.model.ranges[..]);
+                let equations =
+                    Equations { system, block: cx.block, ranges, backend: cx.model.backend };
+                let solved = cx.work.newton.step(
+                    &equations,
+                    &mut cx.work.jacobian,
+                    bounds,
+                    purpose,
+                    cx.meter,
+                );
+                (solved, bounds[0], cx.work.newton.diagonal(0).is_some())
+            })
+        };
+        // From 1.5, where the value is 0.25. The derivative is 3 ± 1, and the slope 3 ± 19/32.
+        let (solved, root, shows_derivative) = image(Purpose::Prove);
+        assert!(solved == Solved::Inside && shows_derivative);
+        assert_encloses(root, (1.375, 1.4375), 1e-12);
+        let (solved, root, shows_derivative) = image(Purpose::NarrowBySlopes);
+        assert!(solved == Solved::Enclosed && !shows_derivative);
+        assert_encloses(root, (1.3962, 1.4304), 1e-4);
+    }
+}
