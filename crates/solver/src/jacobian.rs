@@ -165,10 +165,7 @@ kernel! {
                     let curved = !tape.linear && irregular & SHRUNK == 0;
                     let slope = if curved { mean_slope::<F>(Lanes::load(adjoint)) } else { None };
                     this.slopes[at] = slope.unwrap_or(this.partials[at]);
-                    this.steepness[at] = match tape.linear {
-                        true => this.partials[at].mag(),
-                        false => adjoint.neg_lo[NARROW].max(adjoint.hi[NARROW]),
-                    };
+                    this.steepness[at] = adjoint.neg_lo[NARROW].max(adjoint.hi[NARROW]);
                 }
                 continuous &= !this.partials[at].is_empty();
                 if let Some(definition) = system.definition_of(input) {
