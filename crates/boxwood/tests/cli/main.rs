@@ -1,6 +1,7 @@
 //! The command, run as a user runs it.
 
 mod ampl;
+mod back_ends;
 mod bench;
 mod checkpoints;
 mod examples;

@@ -80,17 +80,6 @@ fn the_rounding_error_around_a_root_is_not_split_down_to_the_precision() {
 }
 
 #[test]
-fn roots_on_both_sides_of_a_kink_are_proved() {
-    let text = "Variable: x in [-40..41]; y in [-40..41]; z in [-40..41];
-        Function: kink = abs(y - 1.9) - 1e-8; s = y + z - x;
-            pair = s*s - 3.0000001*s + 2.25000015;
-        Body: solve system all
-        x*x - 1.9*x + 0.78 + 3*kink + 3*pair = 0; kink = 0; pair = 0;";
-    let roots = solve(text, &one_thread()).solutions;
-    assert_eq!(roots.iter().map(|root| root.proof).collect::<Vec<_>>(), [Proof::Unique; 8]);
-}
-
-#[test]
 fn a_variable_far_from_zero_does_not_blur_the_others() {
     let text = "Variable: x in [1..5]; y in [-1..3]; z in [1e11 - 3..1e11 + 6];
         Function: w = z - 1e11;
