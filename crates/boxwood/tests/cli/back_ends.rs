@@ -2,7 +2,7 @@
 
 use boxwood_interval::lanes::Backend;
 
-use crate::{Folder, Run, boxwood};
+use crate::{Folder, Run, boxwood, solutions};
 
 #[test]
 fn roots_on_both_sides_of_a_kink_are_proved() {
@@ -17,8 +17,7 @@ fn roots_on_both_sides_of_a_kink_are_proved() {
         let mut command = boxwood(&["solve", &model, "--json", "--threads", "1"]);
         command.env("BOXWOOD_BACKEND", backend.name());
         let answer = Run::from(command.output().unwrap()).ended_with(0).json();
-        let proofs: Vec<_> =
-            answer["solutions"].as_array().unwrap().iter().map(|root| &root["proof"]).collect();
+        let proofs: Vec<_> = solutions(&answer).iter().map(|root| &root["proof"]).collect();
         assert_eq!(proofs, ["unique"; 8], "{}", backend.name());
     }
 }
