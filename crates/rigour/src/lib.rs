@@ -15,6 +15,7 @@ mod propagate;
 mod prove;
 mod region;
 pub mod tape;
+pub mod taylor;
 mod verdict;
 
 pub use answer::{Adviser, Answer, Searched, Walls, shadow};

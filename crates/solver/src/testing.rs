@@ -3,6 +3,10 @@
 #[allow(dead_code, reason = "the core's tests use the rest")]
 #[path = "../../rigour/tests/core/models.rs"]
 mod models;
+#[path = "../tests/search/polynomial.rs"]
+pub mod polynomial;
+#[path = "../tests/search/seeds.rs"]
+pub mod seeds;
 
 use boxwood_interval::Interval;
 use boxwood_model::Problem;

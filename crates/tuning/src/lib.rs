@@ -30,15 +30,39 @@ pub mod analytic {
     pub const SMALLEST: f64 = 1e-4;
 }
 
-/// Two searches that take turns.
+/// Searches that take turns.
 pub mod race {
-    /// The operations in the first turn of contraction, and of branch and cut.
-    pub const FIRST_TURNS: [u64; 2] = [2_000_000, 3_000_000];
-    /// What a round adds to all the work before it, and the leader's share of that.
+    /// The operations in the first turn of contraction, of Taylor models, and of branch and cut.
+    pub const FIRST_TURNS: [u64; 3] = [2_000_000, 1_000_000, 3_000_000];
+    /// Where Taylor models go first, they get at least so many for each node of the model.
+    pub const FOR_EACH_NODE: u64 = 2000;
+    /// What a round adds to all the work before it, and the share of that which each gets while it is behind.
     pub const GROWTH: f64 = 0.4;
-    pub const LEADER_SHARE: f64 = 0.7;
+    pub const SHARES: [f64; 3] = [0.2, 0.1, 0.2];
+    /// Taylor models lead only while twice the work leaves at most this share of the gap.
+    pub const STEADY: f64 = 0.7;
     /// The operations of a search before its turns use all threads.
     pub const ONE_THREAD: u64 = 20_000_000;
+}
+
+/// The search by Taylor models.
+pub mod expansion {
+    /// A model has about half the square of this many coefficients.
+    pub const MOST_VARIABLES: usize = 20;
+    /// It has the first turn on a model without constraints that has so many nodes for each variable.
+    pub const LONG: usize = 40;
+    /// A box with a bound beyond the first, or within the second relative width, is left to the schedule.
+    pub const LARGEST: f64 = 1e10;
+    pub const NARROW: f64 = 1e-6;
+    /// The most times that the multipliers and the shifts are improved.
+    pub const ROUNDS: usize = 5;
+    /// How many times stiffer than the objective an equation's penalty is.
+    pub const PENALTY: f64 = 30.0;
+    /// In choosing a split, the weight of a constraint in doubt and of the width, beside 1 for the bound.
+    pub const BY_CONSTRAINTS: f64 = 0.2;
+    pub const BY_WIDTH: f64 = 0.05;
+    /// The share of what the bound lacks that is put down to no variable.
+    pub const LACK: f64 = 0.1;
 }
 
 /// Branch and cut.
@@ -60,6 +84,10 @@ pub mod cutting {
     pub const PROBING: u64 = 50_000_000;
     pub const ROUNDING: u64 = 200_000_000;
     pub const ROUNDING_ROUNDS: usize = 30;
+    /// Rounding cuts may also take only so many times all the work before them.
+    pub const ROUNDING_MULTIPLE: u64 = 8;
+    /// The most bounds that probing may keep.
+    pub const MOST_IMPLIED: usize = 2_000_000;
     /// Rounding: the most rows that are chained, and the most cuts in a round. A cut needs this distance from the
     /// point, loses factors so many times below its largest, and goes if its cosine with a better one is so large.
     pub const CHAIN: usize = 4;
@@ -101,8 +129,9 @@ pub mod sparse {
     pub const PIVOT_SHARE: f64 = 0.1;
     /// Smaller entries count as zero.
     pub const DROP: f64 = 1e-14;
-    /// The most steps between two factorisations.
-    pub const MOST_CHANGES: usize = 80;
+    /// The most entries of the changes for each of the factors, and the most steps between two factorisations.
+    pub const STALE: usize = 5;
+    pub const MOST_CHANGES: usize = 64;
     /// After so many steps without progress, costs are shifted by about this much.
     pub const STALLING: usize = 30;
     pub const PERTURBATION: f64 = 1e-7;

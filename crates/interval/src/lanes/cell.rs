@@ -63,4 +63,10 @@ impl Chunk {
     pub fn set<F: Floats>(&mut self, value: F) {
         value.store(&mut self.0);
     }
+
+    /// Adds a product, rounded to nearest.
+    #[inline(always)]
+    pub fn add_product<F: Floats>(&mut self, a: F, b: F) {
+        self.set(a.mul_add(b, self.get()));
+    }
 }

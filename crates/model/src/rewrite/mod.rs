@@ -48,6 +48,11 @@ impl Rewritten {
         normalise::flatten(graph, roots, None, true)
     }
 
+    /// With like terms and like factors merged, and no more. Valid within `domain`.
+    pub fn collected(graph: &Graph, roots: &[Expr], domain: &[Interval]) -> Self {
+        normalise::flatten(graph, roots, Some(domain), false)
+    }
+
     /// Sums of terms that each stand alone, as a linear relaxation wants them. Valid within `domain`.
     pub fn in_terms(
         graph: &Graph,

@@ -1,209 +1,197 @@
-//! The LU factors of a basis, by Markowitz's rule, with a product of elementary matrices for later changes.
+//! The LU factors of a basis, with a product of elementary matrices for later changes. The work of a solve is that
+//! of the entries that are not zero.
 
-use boxwood_tuning::sparse::{DROP, PIVOT_SHARE, SINGULAR};
+use boxwood_tuning::sparse::{DROP, MOST_CHANGES, SINGULAR, STALE};
 
 use super::Entries;
+use super::nucleus::Nucleus;
+use super::vector::{Packed, Vector};
 
-/// Sparse vectors, one after another.
-#[derive(Clone, Default)]
-struct Packed {
-    ends: Vec<u32>,
-    entries: Entries,
-}
+const NONE: u32 = u32::MAX;
 
-impl Packed {
-    fn clear(&mut self) {
-        self.truncate(0);
-    }
-
-    fn truncate(&mut self, count: usize) {
-        self.ends.truncate(count);
-        self.entries.truncate(self.ends.last().map_or(0, |&end| end as usize));
-    }
-
-    fn close(&mut self) {
-        self.ends.push(self.entries.len() as u32);
-    }
-
-    #[inline]
-    fn get(&self, k: usize) -> &[(u32, f64)] {
-        &self.entries
-            [k.checked_sub(1).map_or(0, |before| self.ends[before] as usize)..self.ends[k] as usize]
-    }
-}
-
-/// A basis has a column at each *position*.
+/// A basis has a column at each *position*, and its rows are taken in the order of their pivots.
 #[derive(Default)]
 pub struct Factors {
-    /// The row, the position and the reciprocal of each pivot.
-    pivots: Vec<(u32, u32, f64)>,
-    /// For each pivot, the rest of its row of U by position, and of its column by row.
-    rows: Packed,
-    columns: Packed,
-    /// The eliminations, each with its pivot's row.
-    lower: Packed,
-    lower_rows: Vec<u32>,
+    /// The row of each position's pivot, and the other way round.
+    pub rows: Vec<u32>,
+    pub positions: Vec<u32>,
+    reciprocals: Vec<f64>,
+    /// By columns and by rows, without their diagonals.
+    upper: [Packed; 2],
+    lower: [Packed; 2],
     /// The later changes, each with its position and the reciprocal of its pivot.
     etas: Packed,
     eta_pivots: Vec<(u32, f64)>,
-    /// The part that is not yet eliminated. A pattern may list rows that have had their pivot.
-    active: Vec<Entries>,
-    patterns: Vec<Vec<u32>>,
-    counts: Vec<u32>,
+    /// The same entries by position, for each change.
+    table: Vec<[f64; MOST_CHANGES]>,
+    /// For each position, the one that its column had before.
+    pub order: Vec<u32>,
+    /// While it factorises, for each column or row: its entries that are left, and the xor of their places.
+    counts: Vec<(u32, u32)>,
+    /// The columns that are not unit vectors, and for each variable its place among those.
+    kernel: Vec<u32>,
+    places: Vec<u32>,
+    singles: Vec<u32>,
+    nucleus: Nucleus,
     /// The operations so far, which the caller may reset.
     pub work: usize,
 }
 
-const DONE: u32 = u32::MAX;
-
 impl Factors {
-    /// Gives the rows and the positions that are left without a pivot. If there are any, it cannot solve.
-    pub fn factorise<'a>(
+    /// Variables from `width` on have the column of a row's value. If some columns depend on others, it replaces
+    /// them by such, and gives false.
+    pub fn factorise(
         &mut self,
-        size: usize,
-        column: impl Fn(usize) -> &'a [(u32, f64)],
-    ) -> Vec<(usize, usize)> {
-        [&mut self.rows, &mut self.columns, &mut self.lower].into_iter().for_each(Packed::clear);
-        self.pivots.clear();
-        self.lower_rows.clear();
+        basis: &mut [u32],
+        width: usize,
+        [rows, columns]: [&[Entries]; 2],
+    ) -> bool {
         self.truncate(0);
-        self.active.resize_with(size.max(self.active.len()), Vec::new);
-        self.patterns.resize_with(self.active.len(), Vec::new);
-        self.active[..size].iter_mut().for_each(Vec::clear);
-        self.counts.clear();
-        for position in 0..size {
-            self.patterns[position].clear();
-            for &(row, value) in column(position) {
-                self.active[row as usize].push((position as u32, value));
-                self.patterns[position].push(row);
-            }
-            self.counts.push(column(position).len() as u32);
-            self.work += 4 + 3 * column(position).len();
+        self.table.resize(basis.len().max(self.table.len()), [0.0; MOST_CHANGES]);
+        for list in [&mut self.rows, &mut self.order, &mut self.kernel, &mut self.positions] {
+            list.clear();
         }
-        let mut open = vec![true; size];
-        let mut waiting: Vec<u32> = (0..size as u32).collect();
-        let mut singles: Vec<u32> =
-            waiting.iter().copied().filter(|&j| self.counts[j as usize] == 1).collect();
-        let mut places = vec![DONE; size];
-        while let Some((row, position)) = self.choose(&open, &mut waiting, &mut singles) {
-            open[row] = false;
-            self.eliminate(row, position, &open, &mut singles, &mut places);
-        }
-        self.transpose(size);
-        let mut placed = vec![false; size];
-        self.pivots.iter().for_each(|pivot| placed[pivot.1 as usize] = true);
-        (0..size)
-            .filter(|&row| open[row])
-            .zip((0..size).filter(|&position| !placed[position]))
-            .collect()
-    }
-
-    fn entry(&self, row: u32, position: u32) -> f64 {
-        self.active[row as usize]
-            .iter()
-            .find(|entry| entry.0 == position)
-            .map_or(0.0, |entry| entry.1)
-    }
-
-    /// In one of the shortest columns, the shortest row whose entry is large enough.
-    fn choose(
-        &mut self,
-        open: &[bool],
-        waiting: &mut Vec<u32>,
-        singles: &mut Vec<u32>,
-    ) -> Option<(usize, usize)> {
-        loop {
-            let position = match singles.pop() {
-                Some(position) if self.counts[position as usize] == DONE => continue,
-                Some(position) => position,
+        self.reciprocals.clear();
+        self.positions.resize(basis.len(), NONE);
+        self.places.resize(width, NONE);
+        for (at, &variable) in basis.iter().enumerate() {
+            match (variable as usize).checked_sub(width) {
+                Some(row) => self.pivot(row as u32, at as u32, -1.0),
                 None => {
-                    waiting.retain(|&position| self.counts[position as usize] != DONE);
-                    self.work += waiting.len() / 4;
-                    *waiting.iter().min_by_key(|&&position| self.counts[position as usize])?
+                    self.places[variable as usize] = at as u32;
+                    self.kernel.push(at as u32);
                 }
-            };
-            self.patterns[position as usize].retain(|&row| open[row as usize]);
-            let entries = self.patterns[position as usize]
-                .iter()
-                .map(|&row| (row, self.entry(row, position).abs()));
-            let largest = entries.clone().map(|entry| entry.1).fold(0.0, f64::max);
-            let stable =
-                entries.filter(|entry| entry.1 >= PIVOT_SHARE * largest && entry.1 > SINGULAR);
-            match stable.min_by_key(|entry| self.active[entry.0 as usize].len()) {
-                Some((row, _)) => return Some((row as usize, position as usize)),
-                None => self.counts[position as usize] = DONE,
             }
         }
+        let units = self.rows.len();
+        self.column_singletons(basis, [rows, columns]);
+        self.row_singletons(basis, columns);
+        let triangular = self.rows.len();
+        self.nucleus.reset(basis.len());
+        for &at in &self.kernel {
+            let variable = basis[at as usize] as usize;
+            if std::mem::replace(&mut self.places[variable], NONE) != NONE {
+                let left = columns[variable]
+                    .iter()
+                    .filter(|entry| self.positions[entry.0 as usize] == NONE);
+                self.nucleus.add_column(at as usize, left.copied());
+            }
+        }
+        self.nucleus.factorise();
+        for k in 0..self.nucleus.pivots.len() {
+            let (row, at, value) = self.nucleus.pivots[k];
+            self.pivot(row, at, value);
+        }
+        if self.rows.len() < basis.len() {
+            let mut is_placed = vec![false; basis.len()];
+            self.order.iter().for_each(|&at| is_placed[at as usize] = true);
+            let rows = (0..basis.len()).filter(|&row| self.positions[row] == NONE);
+            let dependent = basis.iter_mut().zip(is_placed).filter(|own| !own.1);
+            dependent.zip(rows).for_each(|((variable, _), row)| *variable = (width + row) as u32);
+            return false;
+        }
+        self.gather(basis, columns, [units, triangular]);
+        self.work += basis.len() + 2 * self.size() + std::mem::take(&mut self.nucleus.work) / 2;
+        true
     }
 
-    fn eliminate(
-        &mut self,
-        row: usize,
-        position: usize,
-        open: &[bool],
-        singles: &mut Vec<u32>,
-        places: &mut [u32],
-    ) {
-        let (inverse, start) =
-            (1.0 / self.entry(row as u32, position as u32), self.rows.entries.len());
-        self.pivots.push((row as u32, position as u32, inverse));
-        self.counts[position] = DONE;
-        let rest = self.active[row].iter().filter(|entry| self.counts[entry.0 as usize] != DONE);
-        self.rows.entries.extend(rest);
-        self.rows.close();
-        let (others, before) =
-            (std::mem::take(&mut self.patterns[position]), self.lower.entries.len());
-        for &other in others.iter().filter(|&&other| open[other as usize]) {
-            let target = &mut self.active[other as usize];
-            let Some(at) = target.iter().position(|entry| entry.0 as usize == position) else {
+    fn pivot(&mut self, row: u32, at: u32, value: f64) {
+        self.positions[row as usize] = self.rows.len() as u32;
+        self.rows.push(row);
+        self.order.push(at);
+        self.reciprocals.push(1.0 / value);
+    }
+
+    fn column_singletons(&mut self, basis: &[u32], [rows, columns]: [&[Entries]; 2]) {
+        self.counts.resize(basis.len(), (0, 0));
+        for &at in &self.kernel {
+            let own =
+                columns[basis[at as usize] as usize].iter().fold((0, 0), |(count, all), entry| {
+                    let is_left = u32::from(self.positions[entry.0 as usize] == NONE);
+                    (count + is_left, all ^ (entry.0 * is_left))
+                });
+            self.counts[at as usize] = own;
+            self.singles.extend((own.0 == 1).then_some(at));
+        }
+        while let Some(at) = self.singles.pop() {
+            let ((count, row), variable) = (self.counts[at as usize], basis[at as usize]);
+            let entry =
+                (count == 1).then(|| rows[row as usize].iter().find(|entry| entry.0 == variable));
+            let Some(&(_, value)) = entry.flatten().filter(|entry| entry.1.abs() > SINGULAR) else {
                 continue;
             };
-            let factor = target.swap_remove(at).1 * inverse;
-            self.lower.entries.push((other, factor));
-            self.work += 4 + target.len() + self.rows.entries.len() - start;
-            target.iter().zip(0..).for_each(|(entry, at)| places[entry.0 as usize] = at);
-            for &(j, value) in &self.rows.entries[start..] {
-                match places[j as usize] {
-                    DONE => {
-                        target.push((j, -factor * value));
-                        self.patterns[j as usize].push(other);
-                        self.counts[j as usize] += 1;
-                    }
-                    at => target[at as usize].1 -= factor * value,
+            self.pivot(row, at, value);
+            self.places[variable as usize] = NONE;
+            for other in rows[row as usize].iter().map(|entry| self.places[entry.0 as usize]) {
+                if let Some(own) = self.counts.get_mut(other as usize) {
+                    *own = (own.0 - 1, own.1 ^ row);
+                    self.singles.extend((own.0 == 1).then_some(other));
                 }
             }
-            target.iter().for_each(|entry| places[entry.0 as usize] = DONE);
-        }
-        self.patterns[position] = others;
-        if self.lower.entries.len() > before {
-            self.lower.close();
-            self.lower_rows.push(row as u32);
-        }
-        for &(j, _) in &self.rows.entries[start..] {
-            self.counts[j as usize] -= 1;
-            singles.extend((self.counts[j as usize] == 1).then_some(j));
         }
     }
 
-    fn transpose(&mut self, size: usize) {
-        self.counts.clear();
-        self.counts.resize(size, 0);
-        self.rows.entries.iter().for_each(|entry| self.counts[entry.0 as usize] += 1);
-        self.columns.entries.resize(self.rows.entries.len(), (0, 0.0));
-        let mut next = vec![DONE; size];
-        for &(_, position, _) in &self.pivots {
-            next[position as usize] = self.columns.ends.last().copied().unwrap_or(0);
-            self.columns.ends.push(next[position as usize] + self.counts[position as usize]);
-        }
-        for (k, &(row, ..)) in self.pivots.iter().enumerate() {
-            for &(position, value) in self.rows.get(k) {
-                if let Some(entry) = self.columns.entries.get_mut(next[position as usize] as usize)
-                {
-                    *entry = (row, value);
-                    next[position as usize] += 1;
-                }
+    fn row_singletons(&mut self, basis: &[u32], columns: &[Entries]) {
+        self.counts.fill((0, 0));
+        for &at in
+            self.kernel.iter().filter(|&&at| self.places[basis[at as usize] as usize] != NONE)
+        {
+            for &(row, _) in &columns[basis[at as usize] as usize] {
+                let own = &mut self.counts[row as usize];
+                *own = (own.0 + 1, own.1 ^ at);
             }
         }
+        let is_single =
+            |&row: &u32| self.positions[row as usize] == NONE && self.counts[row as usize].0 == 1;
+        self.singles.extend((0..basis.len() as u32).filter(is_single));
+        while let Some(row) = self.singles.pop() {
+            let (1, at) = self.counts[row as usize] else { continue };
+            let variable = basis[at as usize] as usize;
+            let entry = columns[variable].iter().find(|entry| entry.0 == row);
+            let Some(&(_, value)) = entry.filter(|entry| entry.1.abs() > 1e3 * SINGULAR) else {
+                continue;
+            };
+            self.pivot(row, at, value);
+            self.places[variable] = NONE;
+            for &(other, _) in &columns[variable] {
+                let own = &mut self.counts[other as usize];
+                *own = (own.0 - 1, own.1 ^ at);
+                self.singles.extend(
+                    (own.0 == 1 && self.positions[other as usize] == NONE).then_some(other),
+                );
+            }
+        }
+    }
+
+    /// Writes out the factors. Outside the nucleus their entries are those of the basis.
+    fn gather(&mut self, basis: &[u32], columns: &[Entries], [units, triangular]: [usize; 2]) {
+        let ([upper, upper_rows], [lower, lower_rows]) = (&mut self.upper, &mut self.lower);
+        for factor in [&mut *upper, &mut *lower] {
+            factor.truncate(0);
+            factor.close(units);
+        }
+        let placed = |&(row, value): &(u32, f64)| (self.positions[row as usize], value);
+        for (k, &at) in self.order.iter().enumerate().skip(units) {
+            for (position, value) in columns[basis[at as usize] as usize].iter().map(placed) {
+                if (position as usize) < k.min(triangular) {
+                    upper.entries.push((position, value));
+                } else if position as usize > k && k < triangular {
+                    lower.entries.push((position, value * self.reciprocals[k]));
+                }
+            }
+            if k >= triangular {
+                upper.entries.extend(self.nucleus.upper[at as usize].iter().map(placed));
+                lower.entries.extend(self.nucleus.lower[at as usize].iter().map(placed));
+            }
+            upper.close(1);
+            lower.close(1);
+        }
+        upper_rows.transpose(upper, units);
+        lower_rows.transpose(lower, units);
+    }
+
+    fn size(&self) -> usize {
+        self.upper[0].entries.len() + self.lower[0].entries.len() + self.kernel.len()
     }
 
     pub fn changes(&self) -> usize {
@@ -212,73 +200,106 @@ impl Factors {
 
     /// Whether the changes cost more to apply than new factors would.
     pub fn is_stale(&self) -> bool {
-        self.etas.entries.len()
-            > 4 * (self.rows.entries.len() + self.lower.entries.len() + self.pivots.len())
+        self.changes() == MOST_CHANGES
+            || self.etas.entries.len() > STALE * (self.size() + self.rows.len())
     }
 
     /// Undoes all but the first changes.
     pub fn truncate(&mut self, changes: usize) {
+        for k in changes..self.changes() {
+            self.etas.get(k).iter().for_each(|entry| self.table[entry.0 as usize][k] = 0.0);
+        }
         self.etas.truncate(changes);
         self.eta_pivots.truncate(changes);
     }
 
     /// Puts a column at `position`, given the `solution` for it.
-    pub fn replace(&mut self, position: usize, solution: &[f64]) {
-        let entries = (0..).zip(solution.iter().copied());
-        self.etas
-            .entries
-            .extend(entries.filter(|entry| entry.1.abs() > DROP && entry.0 as usize != position));
-        self.etas.close();
-        self.eta_pivots.push((position as u32, 1.0 / solution[position]));
+    pub fn replace(&mut self, position: usize, solution: &Vector) {
+        let k = self.changes();
+        for (at, value) in
+            solution.iter().filter(|entry| entry.1.abs() > DROP && entry.0 != position)
+        {
+            self.etas.entries.push((at as u32, value));
+            self.table[at][k] = value;
+        }
+        self.etas.close(1);
+        self.eta_pivots.push((position as u32, 1.0 / solution.values[position]));
     }
 
-    /// `B x = b`. It leaves `b` zero.
-    pub fn solve(&mut self, b: &mut [f64], x: &mut [f64]) {
-        let mut work = x.len() / 2;
-        for (k, &row) in self.lower_rows.iter().enumerate() {
-            let value = b[row as usize];
-            work += subtract(b, value, &self.lower, k);
-        }
-        for (k, &(row, position, inverse)) in self.pivots.iter().enumerate().rev() {
-            let value = std::mem::take(&mut b[row as usize]) * inverse;
-            x[position as usize] = value;
-            work += subtract(b, value, &self.columns, k);
-        }
-        for (k, &(position, inverse)) in self.eta_pivots.iter().enumerate() {
-            x[position as usize] *= inverse;
-            work += subtract(x, x[position as usize], &self.etas, k);
-        }
-        self.work += 3 * work / 4;
+    /// Adds a multiple of a column to a right-hand side.
+    pub fn load(&self, side: &mut Vector, multiple: f64, column: &[(u32, f64)]) {
+        column
+            .iter()
+            .for_each(|&(row, a)| side.add(self.positions[row as usize] as usize, multiple * a));
     }
 
-    /// `y B = c`. It leaves `c` zero.
-    pub fn solve_transposed(&mut self, c: &mut [f64], y: &mut [f64]) {
-        let mut work = y.len() / 2 + self.etas.entries.len() + self.lower.entries.len();
-        let dot = |entries: &[(u32, f64)], x: &[f64]| {
-            entries.iter().map(|&(i, a)| a * x[i as usize]).sum::<f64>()
+    /// `B x = b`, in place.
+    pub fn solve(&mut self, x: &mut Vector) {
+        let mut work = substitute::<true>(x, &self.lower[0], &[]);
+        work += substitute::<false>(x, &self.upper[0], &self.reciprocals);
+        for (k, &(position, reciprocal)) in self.eta_pivots.iter().enumerate() {
+            let value = x.values[position as usize] * reciprocal;
+            x.values[position as usize] = value;
+            if value.abs() > DROP {
+                x.add_multiple(-value, self.etas.get(k));
+                work += self.etas.get(k).len();
+            }
+        }
+        self.work += (work + 2 * self.changes()) / 4;
+    }
+
+    /// `y B = c`, in place. The entry at each position is then that of its pivot's row.
+    pub fn solve_transposed(&mut self, y: &mut Vector) {
+        // For each change, its product with the vector.
+        let (mut products, count) = ([0.0; MOST_CHANGES], self.changes());
+        let add = |products: &mut [f64], at: usize, multiple: f64| {
+            products
+                .iter_mut()
+                .zip(&self.table[at])
+                .for_each(|(own, entry)| *own += multiple * entry);
         };
-        for (k, &(position, inverse)) in self.eta_pivots.iter().enumerate().rev() {
-            c[position as usize] = (c[position as usize] - dot(self.etas.get(k), c)) * inverse;
+        y.iter()
+            .take(count * self.rows.len())
+            .for_each(|(at, value)| add(&mut products[..count], at, value));
+        let mut work = y.count() * count / 4 + 3 * count;
+        for (k, &(position, reciprocal)) in self.eta_pivots.iter().enumerate().rev() {
+            let old = y.values[position as usize];
+            let change = (old - products[k]) * reciprocal - old;
+            if change != 0.0 {
+                y.add(position as usize, change);
+                add(&mut products[..k], position as usize, change);
+                work += k / 4;
+            }
         }
-        for (k, &(row, position, inverse)) in self.pivots.iter().enumerate() {
-            let value = std::mem::take(&mut c[position as usize]) * inverse;
-            y[row as usize] = value;
-            work += subtract(c, value, &self.rows, k);
-        }
-        for (k, &row) in self.lower_rows.iter().enumerate().rev() {
-            y[row as usize] -= dot(self.lower.get(k), y);
-        }
-        self.work += 3 * work / 4;
+        work += substitute::<true>(y, &self.upper[1], &self.reciprocals);
+        work += substitute::<false>(y, &self.lower[1], &[]);
+        self.work += work / 4;
     }
 }
 
-/// Takes a multiple of one of the vectors from `x`, and gives the work.
+/// Solves with a triangular matrix, `FORWARD` or backward. Without `reciprocals`, its diagonal is one. Gives the work.
 #[inline(always)]
-fn subtract(x: &mut [f64], multiple: f64, vectors: &Packed, k: usize) -> usize {
-    if multiple.abs() <= DROP {
+fn substitute<const FORWARD: bool>(x: &mut Vector, vectors: &Packed, reciprocals: &[f64]) -> usize {
+    let (words, mut work) = (x.bits.len(), 0);
+    if vectors.entries.is_empty() && reciprocals.is_empty() {
         return 0;
     }
-    let entries = vectors.get(k);
-    entries.iter().for_each(|&(i, a)| x[i as usize] -= multiple * a);
-    2 + entries.len()
+    for word in (0..words).map(|at| if FORWARD { at } else { words - 1 - at }) {
+        let mut left = x.bits[word];
+        while left != 0 {
+            let bit = if FORWARD { left.trailing_zeros() } else { left.ilog2() };
+            let k = 64 * word + bit as usize;
+            let value = x.values[k] * reciprocals.get(k).unwrap_or(&1.0);
+            if value.abs() > DROP {
+                x.values[k] = value;
+                x.add_multiple(-value, vectors.get(k));
+                work += 6 + vectors.get(k).len();
+            } else {
+                x.values[k] = 0.0;
+                x.bits[word] &= !(1 << bit);
+            }
+            left = x.bits[word] & if FORWARD { !1 << bit } else { (1 << bit) - 1 };
+        }
+    }
+    work + words
 }

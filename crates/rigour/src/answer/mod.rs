@@ -19,6 +19,9 @@ use crate::verdict::{Doubt, Found, Proof, Solution, Witness, overlap, within};
 pub trait Adviser {
     /// Lists of boxes to merge. Those in no list are pieces of a paving, and are shown as they are.
     fn groups(&mut self, found: &[Found]) -> Vec<Vec<usize>>;
+    /// Lists of the pieces of a paving of optimisers to show as one.
+    fn tiles(&mut self, pieces: &[Found]) -> Vec<Vec<usize>>;
+
     /// A reason not to call a box proved that may hold an optimiser, or that holds the `only` point shown.
     fn doubt(&mut self, bounds: &[Interval], only: bool) -> Option<Doubt>;
     /// A feasible point at a merged box, with a value `below` a limit. The `best` one may do.
@@ -154,8 +157,11 @@ impl Ledger {
         let lower = found.iter().map(|found| found.lower).chain(least).fold(cut, f64::min);
         let (closed, best) = (gap.is_closed(lower, upper), entries.incumbent.as_ref());
         let alone = found.is_empty() || gap.one && closed;
-        let (merged, loose) =
+        let (mut merged, loose) =
             if alone { Default::default() } else { partition(&found, adviser.groups(&found)) };
+        let pieces: Vec<Found> = loose.into_iter().cloned().collect();
+        let (tiles, loose) = partition(&pieces, adviser.tiles(&pieces));
+        merged.extend(tiles);
         let mut solutions: Vec<_> = loose.iter().copied().map(piece).collect();
         let holder =
             best.and_then(|best| solutions.iter_mut().find(|x| within(&best.bounds, &x.bounds)));
@@ -184,6 +190,6 @@ impl Ledger {
             solutions.push(Solution { proof, bounds: best.bounds.clone() });
         }
         let objective = Some(self.model.problem.oriented(Interval::new(lower, upper)));
-        Answer { solutions, complete: false, objective, paving: !loose.is_empty() }
+        Answer { solutions, complete: false, objective, paving: !pieces.is_empty() }
     }
 }

@@ -3,6 +3,7 @@
 //! A step is a short propagation, an affine enclosure of each tape, and an elimination on those
 //! enclosures. Near a regular root it converges quadratically.
 
+use boxwood_interval::Interval;
 use boxwood_interval::lanes::{Cell, LANES, LaneMask, Lanes, kernel};
 use boxwood_tuning::batch::ROUNDS;
 
@@ -31,6 +32,24 @@ impl Batch {
 
     /// Narrows the first eight regions by the current block, and returns the lanes that are left.
     pub fn step<'r>(&mut self, cx: &mut Context, all: impl Iterator<Item = &'r mut Region>) -> u8 {
+        self.narrow(cx, all, true)
+    }
+
+    /// The same without the elimination.
+    pub fn propagate<'r>(
+        &mut self,
+        cx: &mut Context,
+        all: impl Iterator<Item = &'r mut Region>,
+    ) -> u8 {
+        self.narrow(cx, all, false)
+    }
+
+    fn narrow<'r>(
+        &mut self,
+        cx: &mut Context,
+        all: impl Iterator<Item = &'r mut Region>,
+        eliminates: bool,
+    ) -> u8 {
         let (model, block, system) = (cx.model, cx.block, cx.model.relaxed());
         if self.block.replace(block.id) != Some(block.id) {
             // Auxiliary variables come first: they are eliminated while their rows are sparse.
@@ -45,13 +64,21 @@ impl Batch {
         let (mut lanes, mut live) = ([const { None }; LANES], 0);
         let slots = || block.slots.iter().map(|&slot| slot as usize);
         for (lane, region) in all.take(LANES).enumerate().filter(|pair| pair.1.open) {
+            if let Some(slot) = model.objective {
+                let wanted =
+                    region[slot].intersect(Interval::new(f64::NEG_INFINITY, cx.ledger.cut()));
+                if !cx.settle(region, !wanted.is_empty()) {
+                    continue;
+                }
+                region.bounds[slot] = wanted;
+            }
             slots().for_each(|slot| self.propagator.scratch.cells[slot].set(lane, region[slot]));
             (lanes[lane], live) = (Some(region), live | 1 << lane);
         }
         self.propagator.agenda.wake(&block.tapes, u32::MAX);
         live = self.propagator.advance(&model.system, live, ROUNDS * block.tapes.len(), cx.meter);
         self.propagator.agenda.clear();
-        if live != 0 {
+        if live != 0 && eliminates {
             live = eliminate(model.backend, self, model, block, live);
             let sweeps = 6 * block.cost + 20 * block.tapes.len() + 20 * block.slots.len();
             cx.meter.charge(std::mem::take(&mut self.tableau.cost) + sweeps);

@@ -1,5 +1,4 @@
-//! Cuts that rest on integrality: mixed-integer rounding (Marchand and Wolsey, 2001), and what each value of a
-//! binary variable implies. They are made on the whole domain, and so hold everywhere.
+//! Mixed-integer rounding (Marchand and Wolsey, 2001). Its cuts are made on the whole domain, and so hold everywhere.
 
 use boxwood_interval::Interval;
 
@@ -33,7 +32,7 @@ impl<'a> Knapsack<'a> {
     }
 }
 
-fn is_whole(x: f64) -> bool {
+pub(super) fn is_whole(x: f64) -> bool {
     x.fract() == 0.0
 }
 
@@ -128,51 +127,5 @@ impl Cutter {
         for (slot, factor) in cut.entries.extract_if(.., is_small) {
             cut.range -= factor * domain[slot as usize];
         }
-    }
-}
-
-impl Context<'_, '_> {
-    /// Propagates both values of an integer variable that has two, and narrows the domain to the hull. Gives
-    /// for each bound that then depends on the value the line through both.
-    pub fn implications(&mut self, domain: &mut Region, slot: usize) -> Vec<Cut> {
-        let (x, mut cuts) = (domain[slot], Vec::new());
-        let is_binary = x.lo().abs() < 1e12 && is_whole(x.lo()) && x.hi() == x.lo() + 1.0;
-        if !(domain.unsplit && domain.open && self.model.is_integer(slot) && is_binary) {
-            return cuts;
-        }
-        let mut lower = self.copy(domain);
-        let mut upper = self.split_at(&mut lower, slot, x.lo());
-        let open = [&mut lower, &mut upper].map(|half| self.propagate(half, None));
-        self.meter.charge(2 * domain.len());
-        for (other, own) in domain.bounds.iter_mut().enumerate() {
-            let [a, b] = [(open[0], lower[other]), (open[1], upper[other])]
-                .map(|(is_open, x)| if is_open { x } else { Interval::EMPTY });
-            *own = if open == [false; 2] { *own } else { own.intersect(a.hull(b)) };
-            let ends = [(-1.0, -a.lo(), -b.lo()), (1.0, a.hi(), b.hi())];
-            for (sign, first, second) in
-                ends.into_iter().filter(|_| open == [true; 2] && other != slot)
-            {
-                let slope = second - first;
-                if slope.is_finite() && slope.abs() > 1e-3 * own.width().min(1e3) {
-                    // Whatever the slope is, the larger of the two values bounds both cases.
-                    let at = |end: f64, value: f64| {
-                        (Interval::point(end) - Interval::point(slope) * Interval::point(value))
-                            .hi()
-                    };
-                    let limit = at(first, x.lo()).max(at(second, x.hi()));
-                    let entries = [(other, sign), (slot, -slope)];
-                    cuts.push(Cut {
-                        entries: entries.map(|(slot, a)| (slot as Slot, Interval::point(a))).into(),
-                        range: Interval::new(f64::NEG_INFINITY, limit),
-                        scope: Vec::new(),
-                    });
-                }
-            }
-        }
-        [&mut lower, &mut upper].into_iter().for_each(|half| self.close(half));
-        [lower, upper].into_iter().for_each(|half| self.recycle(half));
-        let survives = open != [false; 2] && domain.iter().all(|x| !x.is_empty());
-        self.settle(domain, survives);
-        cuts
     }
 }

@@ -13,9 +13,15 @@ pub struct Expression {
 
 impl Expression {
     pub fn new(graph: &Graph, root: Expr, guards: &[Expr]) -> Self {
+        Self::of_all(graph, &[root], guards)
+    }
+
+    /// Its value is the last of the `roots`. The others are left in their cells.
+    pub fn of_all(graph: &Graph, roots: &[Expr], guards: &[Expr]) -> Self {
         let guarded =
             Listing::new(graph, guards.iter().copied()).steps.iter().map(|step| step.1).collect();
-        Self { listing: Listing::new(graph, guards.iter().copied().chain([root])), guarded, root }
+        let listing = Listing::new(graph, guards.iter().chain(roots).copied());
+        Self { listing, guarded, root: roots[roots.len() - 1] }
     }
 
     pub fn cost(&self) -> usize {

@@ -21,6 +21,7 @@ use boxwood_interval::{Binary, Interval};
 
 pub(crate) use adjoint::{differentiate, sweep};
 use curve::CurveTable;
+pub(crate) use expression::Expression;
 pub use forward::Scratch;
 pub(crate) use forward::{forward, forward_step};
 pub use function::{Callable, Function};
@@ -95,9 +96,9 @@ pub struct System {
     pub inputs: Vec<Slot>,
     curves: Vec<CurveTable>,
     /// For each removable singularity, expressions in the user's variables that enclose it.
-    limits: Vec<Vec<expression::Expression>>,
+    limits: Vec<Vec<Expression>>,
     /// The constants of `Function::Power` and `Function::Quadratic`.
-    parameters: Vec<Interval>,
+    pub(crate) parameters: Vec<Interval>,
     /// For each variable, the tapes that hold or define it.
     readers: Vec<Vec<u32>>,
     pub(crate) most_steps: usize,

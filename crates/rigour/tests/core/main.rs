@@ -8,6 +8,7 @@ mod models;
 mod primitives;
 mod relaxation;
 mod suggestions;
+mod taylor;
 
 use boxwood_interval::lanes::Backend;
 use boxwood_model::Problem;

@@ -1,14 +1,14 @@
 //! A search in which every suggestion is random, or else sound advice with noise in it, loses no planted
 //! solution and proves nothing false.
 
-use boxwood_interval::lanes::Backend;
+use boxwood_interval::lanes::{Backend, Chunk};
 use boxwood_interval::{Interval, Unary};
 use boxwood_model::{Coordinate, Evaluator, Graph, Objective, Problem, Rational, Sense};
 use boxwood_numeric::inverse::{Inversion, invert};
 use boxwood_numeric::{Control, Meter};
 use boxwood_rigour::contract::{
-    Batch, ByCases, Cuts, FirstOrder, GRAIN, Hc3, Monotone, Operator, Projector, Relaxation,
-    SecondOrder,
+    Batch, ByCases, Combination, Cuts, FirstOrder, GRAIN, Hc3, Monotone, Operator, Projector,
+    Quadratics, Relaxation, SecondOrder,
 };
 use boxwood_rigour::{
     Adviser, Algebra, Basis, Certifier, Context, Doubt, Found, Ledger, Patience, Prepared, Proof,
@@ -76,6 +76,7 @@ struct Monkey<'a> {
     projector: Projector,
     orders: (FirstOrder, SecondOrder),
     network: Hc3,
+    quadratics: Option<Quadratics>,
     cases: Option<ByCases>,
 }
 
@@ -92,7 +93,7 @@ impl Monkey<'_> {
         let (cut, cuts) = (near(region[slot]), [(); 8].map(|()| near(region[slot])));
         let subset: Vec<bool> = system.tapes.iter().map(|_| toss()).collect();
         let tapes = toss().then_some(&subset[..]);
-        match below(..21) {
+        match below(..24) {
             0 | 1 => return Some(cx.split_at(region, slot, cut)),
             2 => return Some(cx.split_by_slices(region, (slot, cuts), |_| fastrand::u8(..)).0),
             3 => cx.propagate(region, tapes),
@@ -140,6 +141,31 @@ impl Monkey<'_> {
             18 => {
                 self.cases.as_mut().is_none_or(|cases| cases.narrow(cx, region, below(..9) as u32))
             }
+            21..24 => {
+                let mut regions =
+                    Vec::from_iter(others.iter_mut().take(below(..8)).chain([region]));
+                let chunks = |count: usize, odd: bool| {
+                    let draw = |_| if odd { number() } else { 3.0 * fastrand::f64().powi(3) };
+                    Vec::from_iter((0..count).map(|_| Chunk(std::array::from_fn(draw))))
+                };
+                let Some(models) = &mut self.quadratics else { return None };
+                models.narrow(
+                    cx,
+                    &mut regions,
+                    &mut Combination::default(),
+                    |models, (round, _), own| {
+                        let rows = models.goals().len();
+                        *own = Combination {
+                            objective: toss().then(|| below(..3)),
+                            multipliers: chunks(below(..=rows), true),
+                            penalties: chunks(below(..=rows), toss()),
+                            shifts: chunks(model.variables(), below(..4) == 0),
+                        };
+                        round < 4
+                    },
+                );
+                true
+            }
             16 | 17 => self.prover.conclude(cx, region, toss()).is_some(),
             _ => {
                 let point = point(model, region);
@@ -160,6 +186,10 @@ impl Monkey<'_> {
 impl Adviser for Monkey<'_> {
     fn groups(&mut self, found: &[Found]) -> Vec<Vec<usize>> {
         (0..below(..4)).map(|_| (0..below(..3)).map(|_| below(..=found.len())).collect()).collect()
+    }
+
+    fn tiles(&mut self, pieces: &[Found]) -> Vec<Vec<usize>> {
+        self.groups(pieces)
     }
 
     fn doubt(&mut self, _: &[Interval], _: bool) -> Option<Doubt> {
@@ -211,6 +241,7 @@ fn random_suggestions_lose_nothing_and_prove_nothing_false() {
             monotone: Monotone::new(model),
             projector: Projector::new(model),
             orders: Default::default(),
+            quadratics: Quadratics::new(model),
             cases: ByCases::new(model),
             network: Hc3::new(model, false).unwrap(),
             model,

@@ -13,7 +13,7 @@ use boxwood_interval::Interval;
 use boxwood_model::Problem;
 use boxwood_numeric::{Control, Stop};
 use boxwood_rigour::tape::Sharing;
-use boxwood_rigour::{Answer, Doubt, Ledger, PendingBox, Proof, Prover, Question, Solution};
+use boxwood_rigour::{Answer, Doubt, Ledger, PendingBox, Proof, Prover, Solution};
 use boxwood_tuning::search::BRIEF;
 use boxwood_tuning::widths::DEFAULT_PRECISION;
 
@@ -21,7 +21,7 @@ use crate::outcome::{Outcome, Progress, Snapshot};
 use crate::settings::Settings;
 use crate::statistics::Statistics;
 use crate::strategy::answer::Advice;
-use crate::strategy::cutting::{self, Role};
+use crate::strategy::method::{Method, methods};
 use crate::strategy::question;
 use node::Node;
 use race::Race;
@@ -41,29 +41,30 @@ pub struct Search {
 impl Search {
     pub fn new(problem: Problem, settings: &Settings) -> Result<Self, String> {
         let settings = settings.with(&problem.pragmas);
-        let (role, mut question) = (cutting::role(&problem, &settings), question(&settings)?);
-        if role == Role::Alone {
+        let mut methods = methods(&problem, &settings);
+        let first = methods.remove(0);
+        let race = (!methods.is_empty()).then(|| Race::new(&problem, first, methods));
+        Ok(Self { race, ..Self::of(problem, first, settings)? })
+    }
+
+    fn of(problem: Problem, method: Method, settings: Settings) -> Result<Self, String> {
+        let mut question = question(&settings)?;
+        if method == Method::Cutting {
             question.sharing = Sharing::Terms;
         }
-        let race = (role == Role::Rival).then(Race::default);
-        Ok(Self { race, ..Self::of(problem, &question, settings)? })
+        let (ledger, whole) = Ledger::new(problem, &question)?;
+        let team = Team::new(&ledger, whole, &settings, method)?;
+        let (restored, race) = Default::default();
+        Ok(Self { ledger, settings, team, unseparated: true, restored, race })
     }
 
-    fn of(problem: Problem, question: &Question, settings: Settings) -> Result<Self, String> {
-        let (ledger, whole) = Ledger::new(problem, question)?;
-        let team = Team::new(&ledger, whole, &settings)?;
-        Ok(Self {
-            ledger,
-            settings,
-            team,
-            unseparated: true,
-            restored: Default::default(),
-            race: None,
-        })
+    fn rivals(&self) -> impl Iterator<Item = &Self> {
+        self.race.iter().flat_map(Race::rivals)
     }
 
-    fn rival(&self) -> Option<&Self> {
-        self.race.as_ref()?.rival.as_deref()
+    /// A lower bound on the function that is minimised.
+    fn lower(&self) -> f64 {
+        self.ledger.lower(self.team.pool.lock().queue.iter().map(|node| &node.region))
     }
 
     pub fn run(&mut self, control: &Control) -> Stop {
@@ -91,27 +92,22 @@ impl Search {
         let mut statistics = self.team.statistics();
         statistics.deduct(&self.restored.1);
         statistics.absorb(&self.restored.0);
-        self.rival().into_iter().for_each(|rival| statistics.absorb(&rival.statistics()));
+        self.rivals().for_each(|rival| statistics.absorb(&rival.statistics()));
         statistics
     }
 
     pub fn progress(&self) -> Progress {
-        let (queue, model, tally) =
-            (&self.team.pool.lock().queue, self.ledger.model(), self.ledger.tally());
-        let bounds = |_| {
-            Interval::new(
-                self.ledger.lower(queue.iter().map(|node| &node.region)),
-                self.ledger.upper(),
-            )
-        };
+        let (model, tally) = (self.ledger.model(), self.ledger.tally());
+        let bounds = model.objective.map(|_| Interval::new(self.rivals().fold(self.lower(), |most, rival| most.max(rival.lower())).min(self.ledger.upper()), self.ledger.upper()));
+        let queue = &self.team.pool.lock().queue;
         Progress {
             settled: (1.0 - queue.iter().map(Node::share).sum::<f64>()).clamp(0.0, 1.0),
             nodes: self.team.nodes() - self.restored.1.nodes
                 + self.restored.0.nodes
-                + self.rival().map_or(0, |rival| rival.progress().nodes),
+                + self.rivals().map(|rival| rival.team.nodes()).sum::<u64>(),
             found: tally.proved + tally.unproved,
             pending: queue.len(),
-            objective: model.objective.map(bounds).map(|bounds| model.problem.oriented(bounds)),
+            objective: bounds.map(|bounds| model.problem.oriented(bounds)),
         }
     }
 
@@ -202,7 +198,7 @@ impl Search {
         let (depths, fresh): (Vec<u32>, _) =
             (pending.iter().map(|one| one.depth).collect(), found.is_empty());
         let regions = self.ledger.restore(hint_key, pending, found, incumbent)?;
-        self.race = self.race.take().filter(|race| race.rival.is_none());
+        self.race = self.race.take().filter(|race| race.rivals().next().is_none());
         let (ledger, team) = (&self.ledger, &mut self.team);
         ledger.read(|found, _| team.pool.coarsen_for(found, ledger.model().objective.is_none()));
         team.pool.refill(

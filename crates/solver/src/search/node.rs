@@ -6,7 +6,7 @@ use boxwood_interval::float;
 use boxwood_rigour::Region;
 
 use crate::strategy::batch::Forecast;
-use crate::strategy::cutting::Branch;
+use crate::strategy::cutting::Half;
 use crate::strategy::split::Origin;
 
 #[derive(Debug)]
@@ -18,7 +18,7 @@ pub struct Node {
     /// Set if batches may search it.
     pub forecast: Option<Forecast>,
     /// Set if it is a half that branch and cut made.
-    pub branch: Option<Branch>,
+    pub branch: Option<Box<Half>>,
     /// The least goes first, and of equals the latest.
     pub rank: (f64, i64),
 }
@@ -33,6 +33,11 @@ impl Node {
             branch: None,
             rank: (0.0, 0),
         }
+    }
+
+    /// The other half of its split.
+    pub fn sibling(&self, region: Region) -> Self {
+        Self { region, branch: None, ..*self }
     }
 
     /// Its share of the search tree.

@@ -11,6 +11,7 @@ use crate::settings::Settings;
 use crate::statistics::Statistics;
 use crate::strategy::grouping::groups;
 use crate::strategy::local::Finder;
+use crate::strategy::method::Method;
 
 /// Replaces the state of a search, if its problem falls into parts. Returns false if it was stopped before
 /// that, and should be tried again.
@@ -27,8 +28,16 @@ pub fn separate(
     });
     let (mut effort, mut stopped, control) =
         (MOST_EFFORT, false, Control { pause: None, ..*control });
+    let method = team.method;
     let search = |part: &Ledger, whole: Option<Region>, variables: &[usize]| {
-        let mut team = Team::new(part, whole, settings).ok()?;
+        // Branch and cut gains nothing from a second root for nearly the same model.
+        (method != Method::Cutting || 2 * variables.len() <= domain.len()).then_some(())?;
+        // Every point of a part with no term of the objective is an optimiser.
+        let problem = &part.model().problem;
+        if problem.objective.is_some_and(|own| problem.graph.is_constant(own.expr)) {
+            return Some(Searched { pending: Vec::from_iter(whole), groups: Vec::new() });
+        }
+        let mut team = Team::new(part, whole, settings, method).ok()?;
         let stop = team.run_alone(part, &control, (effort / 2).max(LEAST_EFFORT));
         effort = effort.saturating_sub(team.workers[0].cost);
         statistics.absorb(&team.statistics());

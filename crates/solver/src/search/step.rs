@@ -13,9 +13,11 @@ use super::refine::{self, Refining};
 use crate::settings::Settings;
 use crate::statistics::{ContractorStatistics, Statistics};
 use crate::strategy::batch::{Advice, Batches, Forecast, Stage};
-use crate::strategy::cutting::{Branch, BranchAndCut};
+use crate::strategy::cutting::{Branch, BranchAndCut, Half};
+use crate::strategy::expansion::Expansions;
 use crate::strategy::hints::{Hints, Request};
 use crate::strategy::local::Heuristic;
+use crate::strategy::method::Method;
 use crate::strategy::schedule::{self, Schedule};
 use crate::strategy::split::{self, Origin, Splitter};
 use crate::strategy::widths::Widths;
@@ -30,6 +32,7 @@ pub struct Stepper {
     cases: Option<ByCases>,
     discs: Option<OnDiscs>,
     cutting: Option<BranchAndCut>,
+    expansions: Option<Expansions>,
     may_batch: bool,
     batches: Option<Batches>,
     pub stack: Vec<Node>,
@@ -42,7 +45,7 @@ pub struct Stepper {
 }
 
 impl Stepper {
-    pub fn new(model: &Prepared, settings: &Settings) -> Result<Self, String> {
+    pub fn new(model: &Prepared, settings: &Settings, method: Method) -> Result<Self, String> {
         let (prover, batches, stack, taken, hints, nodes, refining) = Default::default();
         Ok(Self {
             schedule: schedule::for_model(model, settings)?,
@@ -51,6 +54,7 @@ impl Stepper {
             cases: ByCases::new(model),
             discs: OnDiscs::new(model).filter(|_| settings.is_automatic()),
             cutting: BranchAndCut::new(model),
+            expansions: (method == Method::Expansion).then(|| Expansions::new(model)).flatten(),
             may_batch: settings.is_automatic(),
             accounts: ["split", "proof"].map(ContractorStatistics::named),
             prover,
@@ -71,6 +75,7 @@ impl Stepper {
             .contractors
             .extend(self.batches.as_ref().map(|batches| batches.statistics.clone()));
         statistics.contractors.extend(self.cutting.as_ref().map(|own| own.statistics.clone()));
+        statistics.contractors.extend(self.expansions.as_ref().map(|own| own.statistics.clone()));
         statistics.contractors.extend(self.accounts.clone());
         statistics
     }
@@ -79,6 +84,10 @@ impl Stepper {
     pub fn step(&mut self, cx: &mut Context, pool: &Pool) {
         let (asked, mut taken) = (pool.precision(), std::mem::take(&mut self.taken));
         cx.precision = refine::precision(asked, None);
+        if self.expansions.is_some() && self.expand(cx, pool, &mut taken) {
+            self.taken = taken;
+            return;
+        }
         let on_lanes = self.take(cx, pool, &mut taken);
         self.nodes += taken.len() as u64;
         self.heuristic.iter_mut().for_each(|heuristic| heuristic.follow(cx));
@@ -102,7 +111,7 @@ impl Stepper {
                 node.origin = Origin { depth: node.origin.depth + 1, slot: Some(slot) };
             }
             // The lower half goes on top.
-            for node in upper.map(|(_, region)| Node { region, ..node }).into_iter().chain([node]) {
+            for node in upper.map(|(_, region)| node.sibling(region)).into_iter().chain([node]) {
                 if node.region.is_open() { self.stack.push(node) } else { cx.recycle(node.region) }
             }
         }
@@ -142,21 +151,60 @@ impl Stepper {
         true
     }
 
+    /// A step by Taylor models, unless the box on top is not for them.
+    fn expand(&mut self, cx: &mut Context, pool: &Pool, taken: &mut Vec<Node>) -> bool {
+        let takes =
+            |node: &mut Node| node.refinement.is_none() && Expansions::takes(cx, &node.region);
+        let Some(expansions) =
+            self.expansions.as_mut().filter(|_| self.stack.last_mut().is_some_and(takes))
+        else {
+            return false;
+        };
+        pool.top_up(cx.ledger(), &mut self.stack, LANES);
+        taken.extend(self.stack.extract_if(self.stack.len().saturating_sub(LANES).., takes));
+        self.nodes += taken.len() as u64;
+        cx.block = &cx.model().whole;
+        if let Some(heuristic) = &mut self.heuristic {
+            heuristic.follow(cx);
+            heuristic.before_first_node(cx, &taken[0].region);
+        }
+        expansions.filter(cx, &mut Vec::from_iter(taken.iter_mut().map(|node| &mut node.region)));
+        let best = (0..taken.len()).rev().find(|&lane| taken[lane].region.is_open());
+        if let Some((heuristic, lane)) = self.heuristic.as_mut().zip(best) {
+            heuristic.look(cx, &taken[lane].region, &Vec::from_iter(expansions.minimiser(lane)));
+        }
+        for (lane, mut node) in taken.drain(..).enumerate() {
+            cx.meter.charge(40 + node.region.len());
+            if let Some(slot) = expansions.advise(cx, lane, &node.region) {
+                let region = split::bisect(cx, &mut node.region, slot, false);
+                node.origin = Origin { depth: node.origin.depth + 1, slot: Some(slot) };
+                self.stack
+                    .extend(Some(node.sibling(region)).filter(|upper| upper.region.is_open()));
+            }
+            if node.region.is_open() { self.stack.push(node) } else { cx.recycle(node.region) }
+        }
+        true
+    }
+
     /// Gives the box back, unless branch and cut closes it or splits it.
     fn by_cutting(&mut self, cx: &mut Context, mut node: Node) -> Option<Node> {
         let (Some(cutting), Some(heuristic)) = (&mut self.cutting, &mut self.heuristic) else {
             return Some(node);
         };
         cx.block = &cx.model().whole;
-        let Some(branch) = cutting.visit(cx, &mut node.region, node.branch.take(), heuristic)
+        let origin = node.branch.take().map(|own| *own);
+        let Some(Half { branch, start }) = cutting.visit(cx, &mut node.region, origin, heuristic)
         else {
             return Some(node).filter(|node| node.region.is_open());
         };
         let region = cx.split_at(&mut node.region, branch.slot, branch.cut);
         node.origin = Origin { depth: node.origin.depth + 1, slot: Some(branch.slot) };
-        let [lower, upper] = [false, true].map(|up| Some(Branch { up, ..branch }));
-        let (upper, lower) =
-            (Node { region, branch: upper, ..node }, Node { branch: lower, ..node });
+        let half =
+            |up| Some(Box::new(Half { branch: Branch { up, ..branch }, start: start.clone() }));
+        let (upper, lower) = (
+            Node { branch: half(true), ..node.sibling(region) },
+            Node { branch: half(false), ..node },
+        );
         let halves = if branch.up { [lower, upper] } else { [upper, lower] };
         self.stack.extend(halves.into_iter().filter(|half| half.region.is_open()));
         None
@@ -172,7 +220,7 @@ impl Stepper {
         let Some(slot) = side else { return Some(node) };
         let region = split::bisect(cx, &mut node.region, slot, false);
         (node.origin, node.forecast) = (Origin { depth: node.origin.depth + 1, slot: None }, None);
-        self.stack.extend([Node { region, ..node }, node]);
+        self.stack.extend([node.sibling(region), node]);
         None
     }
 

@@ -9,12 +9,14 @@ use super::pool::Pool;
 use super::worker::Worker;
 use crate::settings::Settings;
 use crate::statistics::Statistics;
+use crate::strategy::method::Method;
 use crate::strategy::widths::for_paving;
 
 pub struct Team {
     pub pool: Pool,
     /// The first runs on the caller's thread.
     pub workers: Vec<Worker>,
+    pub method: Method,
 }
 
 impl Team {
@@ -22,9 +24,10 @@ impl Team {
         ledger: &Ledger,
         whole: Option<Region>,
         settings: &Settings,
+        method: Method,
     ) -> Result<Self, String> {
         let model = ledger.model();
-        let mut worker = Worker::new(model, settings)?;
+        let mut worker = Worker::new(model, settings, method)?;
         let paving = model.objective.is_none()
             && (model.is_underdetermined() || model.problem.has_parameters());
         let (first, coarsest) = match settings.precision {
@@ -37,9 +40,11 @@ impl Team {
             }
             None => (DEFAULT_PRECISION, for_paving(model, &model.domain)),
         };
-        let pool = Pool::new(model.system.size, first, coarsest);
+        // A box of branch and cut also keeps a basis, and the cuts of that.
+        let size = model.system.size * if method == Method::Cutting { 4 } else { 1 };
+        let pool = Pool::new(size, first, coarsest);
         pool.refill(ledger, whole.map(|whole| Node::new(whole, 0)));
-        Ok(Self { pool, workers: vec![worker] })
+        Ok(Self { pool, workers: vec![worker], method })
     }
 
     /// Runs on the caller's thread, and pauses after about `most` operations.
@@ -59,7 +64,9 @@ impl Team {
         if self.workers.len() == 1 {
             let cores = || std::thread::available_parallelism().map_or(1, usize::from);
             let others = 1..settings.threads.unwrap_or_else(cores);
-            self.workers.extend(others.map_while(|_| Worker::new(ledger.model(), settings).ok()));
+            self.workers.extend(
+                others.map_while(|_| Worker::new(ledger.model(), settings, self.method).ok()),
+            );
         }
         let pool = &self.pool;
         std::thread::scope(|scope| {

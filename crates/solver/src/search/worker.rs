@@ -11,6 +11,7 @@ use super::pool::Pool;
 use super::step::Stepper;
 use crate::settings::Settings;
 use crate::strategy::hints::{Hints, Request};
+use crate::strategy::method::Method;
 
 pub struct Worker {
     work: Workspace,
@@ -20,8 +21,12 @@ pub struct Worker {
 }
 
 impl Worker {
-    pub fn new(model: &Prepared, settings: &Settings) -> Result<Self, String> {
-        Ok(Self { work: Workspace::new(model), stepper: Stepper::new(model, settings)?, cost: 0 })
+    pub fn new(model: &Prepared, settings: &Settings, method: Method) -> Result<Self, String> {
+        Ok(Self {
+            work: Workspace::new(model),
+            stepper: Stepper::new(model, settings, method)?,
+            cost: 0,
+        })
     }
 
     /// The domain after one propagation, or after one filtering by the `schedule`. Tells too whether that

@@ -7,7 +7,7 @@ use boxwood_numeric::{Control, Meter};
 use boxwood_rigour::{Adviser, Certifier, Context, Doubt, Found, Ledger, Witness, Workspace};
 use boxwood_tuning::answer::EFFORT;
 
-use super::grouping::groups;
+use super::grouping::{groups, tiles};
 use super::local::{Finder, simplest};
 use super::widths::scale;
 
@@ -87,6 +87,10 @@ impl<'a> Advice<'a> {
 impl Adviser for Advice<'_> {
     fn groups(&mut self, found: &[Found]) -> Vec<Vec<usize>> {
         groups(self.ledger.model(), found, self.precision, f64::INFINITY)
+    }
+
+    fn tiles(&mut self, pieces: &[Found]) -> Vec<Vec<usize>> {
+        tiles(self.ledger.model(), pieces, self.precision)
     }
 
     fn doubt(&mut self, bounds: &[Interval], only: bool) -> Option<Doubt> {

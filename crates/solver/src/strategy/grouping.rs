@@ -171,3 +171,31 @@ pub fn groups(model: &Prepared, found: &[Found], precision: f64, cut: f64) -> Ve
     };
     clusters.into_iter().flat_map(split).map(|cluster| cluster.members).collect()
 }
+
+/// Neighbouring pieces of a paving whose hull is still within the precision. A search that has coarsened its precision
+/// leaves many small ones.
+pub fn tiles(model: &Prepared, pieces: &[Found], precision: f64) -> Vec<Vec<usize>> {
+    let few = pieces.len() <= MOST_BOXES;
+    let (mut waiting, mut tiles) =
+        (vec![Vec::from_iter((0..pieces.len()).filter(|_| !few))], Vec::new());
+    while let Some(mut members) = waiting.pop().filter(|members| !members.is_empty()) {
+        let excess = |j: usize| {
+            let hull =
+                members.iter().fold(Interval::EMPTY, |hull, &at| hull.hull(pieces[at].bounds[j]));
+            let allowed = if model.is_integer(j) { 0.5 } else { precision * scale(hull) };
+            (hull.width() / allowed, j, hull.mid())
+        };
+        match (0..model.variables()).map(excess).max_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((excess, j, middle)) if excess > 1.0 && members.len() > 1 => {
+                members.sort_unstable_by(|&a, &b| {
+                    pieces[a].bounds[j].mid().total_cmp(&pieces[b].bounds[j].mid())
+                });
+                let below = members.partition_point(|&at| pieces[at].bounds[j].mid() < middle);
+                let cut = below.clamp(1 + members.len() / 8, members.len() - 1 - members.len() / 8);
+                waiting.extend([members.split_off(cut), members]);
+            }
+            _ => tiles.push(members),
+        }
+    }
+    tiles
+}

@@ -3,10 +3,8 @@
 use boxwood_solver::{Filter, Optima, Outcome, Proof, Settings};
 use fastrand::Rng;
 
+use crate::polynomial::Polynomial;
 use crate::support::{holds, is_proved, one_thread, point, seeds, solve};
-
-/// Terms as (tenths, variables). Tenths are no doubles, so ties need exact arithmetic.
-struct Polynomial(Vec<(i64, Vec<usize>)>);
 
 impl Polynomial {
     fn random(rng: &mut Rng, variables: usize, linear: bool) -> Self {
@@ -18,17 +16,6 @@ impl Polynomial {
             terms.push((unit * rng.i64(-4..5), factors));
         }
         Self(terms)
-    }
-
-    fn at(&self, point: &[i64]) -> i64 {
-        self.0.iter().map(|(c, factors)| factors.iter().fold(*c, |x, &j| x * point[j])).sum()
-    }
-
-    fn text(&self) -> String {
-        let term = |(c, factors): &(i64, Vec<usize>)| {
-            factors.iter().fold(format!("({c}e-1)"), |text, j| format!("{text}*n{j}"))
-        };
-        self.0.iter().map(term).collect::<Vec<_>>().join(" + ")
     }
 }
 

@@ -11,6 +11,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::settings::{Optima, Settings};
+use crate::testing::{polynomial::Polynomial, seeds::seeds};
 
 type Cost = (&'static str, fn(f64) -> f64);
 
@@ -23,16 +24,13 @@ const COSTS: [Cost; 5] = [
     ("log(# + 0.5)", |x| float::ln(x + 0.5)),
 ];
 
-/// Terms as (tenths, integer variables).
-struct Polynomial(Vec<(i32, Vec<usize>)>);
-
 impl Polynomial {
     fn random(rng: &mut Rng, size: usize, products: usize) -> Self {
         let unit = if rng.bool() { 10 } else { 1 };
-        let mut terms: Vec<_> = (0..size).map(|j| (unit * rng.i32(-9..10), vec![j])).collect();
+        let mut terms: Vec<_> = (0..size).map(|j| (unit * rng.i64(-9..10), vec![j])).collect();
         for _ in 0..products {
             let (i, j) = (rng.usize(..size), rng.usize(..size));
-            terms.push((unit * rng.i32(-4..5), vec![i, j]));
+            terms.push((unit * rng.i64(-4..5), vec![i, j]));
             // These tend to make it convex.
             terms.extend(
                 [i, j].map(|k| (3 * unit, vec![k, k])).into_iter().filter(|_| products > 2),
@@ -40,25 +38,14 @@ impl Polynomial {
         }
         Self(terms)
     }
-
-    fn at(&self, point: &[i32]) -> i32 {
-        self.0.iter().map(|(c, factors)| factors.iter().fold(*c, |x, &j| x * point[j])).sum()
-    }
-
-    fn text(&self) -> String {
-        let term = |(c, factors): &(i32, Vec<usize>)| {
-            factors.iter().fold(format!("({c}e-1)"), |text, j| format!("{text}*n{j}"))
-        };
-        self.0.iter().map(term).collect::<Vec<_>>().join(" + ")
-    }
 }
 
 /// A model, and its feasible integers with the best objective for each. Each real variable costs more as it
 /// grows, is at least a polynomial, and is zero unless a switch is on.
-fn model(rng: &mut Rng) -> (String, Vec<(Vec<i32>, f64)>) {
+fn model(rng: &mut Rng) -> (String, Vec<(Vec<i64>, f64)>) {
     let (size, mut head, mut points) = (rng.usize(5..9), String::new(), vec![Vec::new()]);
     for j in 0..size {
-        let (lo, hi) = if j < 3 || rng.bool() { (0, 1) } else { (rng.i32(-2..1), rng.i32(1..3)) };
+        let (lo, hi) = if j < 3 || rng.bool() { (0, 1) } else { (rng.i64(-2..1), rng.i64(1..3)) };
         head += &format!("n{j} in [{lo}..{hi}]; ");
         points =
             points.iter().flat_map(|p| (lo..=hi).map(move |x| [&p[..], &[x]].concat())).collect();
@@ -69,8 +56,7 @@ fn model(rng: &mut Rng) -> (String, Vec<(Vec<i32>, f64)>) {
     };
     let (cost, mut body) = (polynomial(rng), String::new());
     let mut objective = cost.text();
-    let mut feasible: Vec<_> =
-        points.into_iter().map(|p| (f64::from(cost.at(&p)) / 10.0, p)).collect();
+    let mut feasible: Vec<_> = points.into_iter().map(|p| (cost.at(&p) as f64 / 10.0, p)).collect();
     for _ in 0..rng.usize(1..4) {
         let left = polynomial(rng);
         let right = left.at(&feasible[rng.usize(..feasible.len())].1);
@@ -88,16 +74,16 @@ fn model(rng: &mut Rng) -> (String, Vec<(Vec<i32>, f64)>) {
         switch.into_iter().for_each(|j| body += &format!("x{k} <= 40*n{j};\n"));
         objective += &format!(" + {}", text.replace('#', &format!("x{k}")));
         feasible.retain_mut(|(value, p)| {
-            let x = (f64::from(least.at(p)) / 10.0 + 0.05).max(0.0);
+            let x = ((least.at(p) as f64) / 10.0 + 0.05).max(0.0);
             *value += function(x);
-            switch.is_none_or(|j| x <= f64::from(40 * p[j]))
+            switch.is_none_or(|j| x <= (40 * p[j]) as f64)
         });
     }
     let text = format!("Variable: {head} Body: minimize {objective} subject to\n{body}");
     (text, feasible.into_iter().map(|(value, p)| (p, value)).collect())
 }
 
-fn search(text: &str, optima: Optima) -> Search {
+fn search(text: &str, optima: Optima, method: Method) -> Search {
     let model = boxwood_formats::read(
         text.as_bytes(),
         "test",
@@ -106,10 +92,11 @@ fn search(text: &str, optima: Optima) -> Search {
     );
     let mut problem = model.unwrap().problem;
     problem.variables.iter_mut().for_each(|own| own.integer = own.name.starts_with('n'));
-    Search::new(problem, &Settings { threads: Some(1), optima, ..Settings::default() }).unwrap()
+    Search::of(problem, method, Settings { threads: Some(1), optima, ..Settings::default() })
+        .unwrap()
 }
 
-fn assert_optimal(search: &Search, feasible: &[(Vec<i32>, f64)], context: &str) {
+fn assert_optimal(search: &Search, feasible: &[(Vec<i64>, f64)], context: &str) {
     let (outcome, best) =
         (search.outcome(), feasible.iter().map(|own| own.1).fold(f64::INFINITY, f64::min));
     let (bounds, slack) = (outcome.objective.unwrap(), 1e-11 * best.abs().max(1.0));
@@ -128,24 +115,30 @@ fn assert_optimal(search: &Search, feasible: &[(Vec<i32>, f64)], context: &str) 
         feasible.iter().filter(|own| own.1 == best && search.settings.optima == Optima::All);
     for (point, _) in wanted {
         let holds = |own: &crate::Solution| {
-            own.bounds.iter().zip(point).all(|(x, &n)| x.contains(n.into()))
+            own.bounds.iter().zip(point).all(|(x, &n)| x.contains(n as f64))
         };
         assert!(outcome.solutions.iter().any(holds), "{point:?} is lost: {context}");
     }
 }
 
-fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("BOXWOOD_TEST_SCALE").map_or(1, |text| text.parse().unwrap())
-}
-
 #[test]
-fn branch_and_cut_loses_no_optimum() {
+fn each_method_loses_no_optimum() {
     for seed in seeds(200) {
         let (text, feasible) = model(&mut Rng::with_seed(seed));
-        for optima in [Optima::All, Optima::One] {
-            let mut search = search(&text, optima).in_terms().unwrap();
-            assert_eq!(search.run(&Control::default()), Stop::Complete);
-            assert_optimal(&search, &feasible, &format!("seed {seed} {optima:?}\n{text}"));
+        let optima = [Optima::All, Optima::One];
+        for (optima, method) in
+            optima.into_iter().flat_map(|own| [(own, Method::Cutting), (own, Method::Expansion)])
+        {
+            // Only branch and cut divides out a fraction, which a range without an end needs.
+            let text =
+                if method == Method::Cutting { text.clone() } else { text.replace("inf]", "999]") };
+            let mut search = search(&text, optima, method);
+            search.run_until(100_000_000, &Control::default());
+            assert_optimal(
+                &search,
+                &feasible,
+                &format!("seed {seed} {optima:?} {method:?}\n{text}"),
+            );
         }
     }
 }
@@ -156,8 +149,13 @@ fn a_race_loses_no_optimum_and_pauses_do_not_change_it() {
     for seed in seeds(40) {
         let (text, feasible) = model(&mut Rng::with_seed(seed ^ 1 << 40));
         let start = || Search {
-            race: Some(Race { rival: None, ends: [1000, 50_000] }),
-            ..search(&text, Optima::All)
+            race: Some(Race {
+                end: 1000,
+                first_turns: [50_000; 3], history: Default::default(),
+                rivals: Vec::new(),
+                waiting: vec![Method::Expansion, Method::Cutting],
+            }),
+            ..search(&text, Optima::All, Method::Contraction)
         };
         let (mut straight, mut paused, mut resumed) = (start(), start(), start());
         let finish = |search: &mut Search| search.race(&Control::default());
@@ -178,18 +176,19 @@ fn a_race_loses_no_optimum_and_pauses_do_not_change_it() {
 /// Whatever points, multiples and scales are suggested.
 #[test]
 fn each_cut_holds_at_each_feasible_point() {
-    let mut rounded = 0;
+    let (mut rounded, mut lifted) = (0, 0);
     for seed in seeds(100) {
         let mut rng = Rng::with_seed(seed ^ 2 << 40);
         let (text, feasible) = model(&mut rng);
-        let ledger = &search(&text, Optima::All).in_terms().unwrap().ledger;
+        let ledger = &search(&text, Optima::All, Method::Cutting).ledger;
         let (model, meter) = (ledger.model(), &mut Meter::new(Control::default(), 0));
         let (mut work, mut cutter) = (Workspace::new(model), Cutter::new(model));
         let (cx, mut whole) =
             (&mut Context::new(ledger, &mut work, meter, 1e-8), ledger.sample(&[]));
         cx.propagate(&mut whole, None);
-        let mut cuts: Vec<_> =
-            (0..model.variables()).flat_map(|j| cx.implications(&mut whole, j)).collect();
+        let (cuts, implied): (Vec<_>, Vec<_>) =
+            (0..model.variables()).map(|j| cx.implications(&mut whole, j)).unzip();
+        let (mut cuts, implied) = (cuts.concat(), Vec::from_iter(implied.into_iter().flatten()));
         for _ in 0..40 {
             let point: Vec<f64> =
                 whole.iter().map(|x| x.lo().max(-9.0) + rng.f64() * x.width().min(9.0)).collect();
@@ -208,10 +207,14 @@ fn each_cut_holds_at_each_feasible_point() {
             cut.iter_mut().for_each(|cut| Cutter::prune(cut, &whole, 0.3 * rng.f64()));
             rounded += usize::from(cut.is_some());
             cuts.extend(cut);
+            let pair = rng.choice(implied.iter()).zip(rng.choice(cuts.iter()));
+            let cut = pair.and_then(|(condition, cut)| condition.lift(cut, rng.bool(), &whole));
+            lifted += usize::from(cut.is_some());
+            cuts.extend(cut);
         }
         for (point, _) in feasible.iter().step_by(1 + feasible.len() / 40) {
             let mut sample =
-                ledger.sample(&Vec::from_iter(point.iter().map(|&n| Interval::point(n.into()))));
+                ledger.sample(&Vec::from_iter(point.iter().map(|&n| Interval::point(n as f64))));
             cx.propagate(&mut sample, None);
             let least =
                 sample[..model.variables()].iter().map(|x| Interval::new(x.lo(), x.lo() + 1e-9));
@@ -229,5 +232,5 @@ fn each_cut_holds_at_each_feasible_point() {
             }
         }
     }
-    assert!(rounded > 500, "{rounded}");
+    assert!(rounded > 500 && lifted > 100, "{rounded} {lifted}");
 }

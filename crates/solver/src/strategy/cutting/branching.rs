@@ -5,7 +5,8 @@ use boxwood_numeric::sparse::{Outcome, Saved};
 use boxwood_rigour::{Context, Region};
 use boxwood_tuning::cutting::{INTEGRAL, LOOKAHEAD, RELIABLE, STRONG_ITERATIONS, STRONG_SHARE};
 
-use super::relaxation::{Relaxation, ends};
+use super::floating::ends;
+use super::relaxation::Relaxation;
 use crate::strategy::widths::Widths;
 
 #[derive(Clone, Copy, Debug)]

@@ -12,6 +12,10 @@ use super::relaxation::Relaxation;
 pub struct Diver {
     dives: u64,
     cost: u64,
+    /// The part of that spent near the incumbent, and how large such a neighbourhood is.
+    near_cost: u64,
+    freedom: f64,
+    seed: u64,
     /// Those since the incumbent last improved.
     pub misses: u64,
 }
@@ -19,7 +23,7 @@ pub struct Diver {
 impl Diver {
     pub fn is_due(&self, cx: &Context) -> bool {
         let share = if cx.ledger().upper().is_finite() {
-            DIVE_SHARE * (5.0 / (5.0 + self.misses as f64)).max(0.2)
+            DIVE_SHARE * (20.0 / (20.0 + self.misses as f64)).max(0.25)
         } else {
             0.6
         };
@@ -35,18 +39,11 @@ impl Diver {
         [region, whole]: [&Region; 2],
         best: &[f64],
     ) -> bool {
-        let (start, rule) = (cx.meter.cost, self.dives % 5);
+        let (start, is_near) = (cx.meter.cost, !best.is_empty() && 2 * self.near_cost < self.cost);
+        let rule = if is_near { 2 + self.dives % 2 } else { self.dives % 4 };
         (self.dives, self.misses) = (self.dives + 1, self.misses + 1);
-        let mut start_box = region.to_vec();
-        // Relaxation induced neighbourhood search: what the incumbent and the minimiser agree on is kept.
-        for (slot, &x) in
-            best.iter().enumerate().filter(|pair| rule == 4 && cx.model().is_integer(pair.0))
-        {
-            if (x - relaxation.point[slot]).abs() < 1e-6 {
-                start_box[slot] = Interval::point(x.round());
-            }
-        }
-        let most = if rule == 4 && !best.is_empty() { 4 * BACKTRACKS } else { BACKTRACKS };
+        let start_box = if is_near { self.neighbourhood(cx, whole, [best, &relaxation.point]) } else { region.to_vec() };
+        let most = if is_near { 5 * BACKTRACKS } else { BACKTRACKS };
         let (mut stack, mut failures, mut found) = (vec![cx.ledger().sample(&start_box)], 0, false);
         while let Some(mut sample) = stack.pop().filter(|_| failures <= most && !cx.meter.stopped())
         {
@@ -92,7 +89,40 @@ impl Diver {
             stack.push(sample);
         }
         self.cost += cx.meter.cost - start;
+        if is_near {
+            self.near_cost += cx.meter.cost - start;
+            // A neighbourhood should be just large enough to take most of the dead ends allowed.
+            self.freedom += if failures > most { -0.1 } else if found { 0.0 } else { 0.1 };
+        }
         found
+    }
+
+    /// The domain with integers fixed at the incumbent: most of those on which a minimiser agrees with it
+    /// (Danna, Rothberg and Le Pape, 2005). The others are freed with those that share a short row.
+    fn neighbourhood(&mut self, cx: &Context, whole: &Region, [best, point]: [&[f64]; 2]) -> Vec<Interval> {
+        self.freedom = self.freedom.clamp(-2.0, 2.0);
+        let (system, mut bounds) = (&cx.model().system, whole.to_vec());
+        let mut random = || {
+            self.seed = self.seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+            (self.seed >> 11) as f64 / (1u64 << 53) as f64
+        };
+        let integers = || (0..best.len()).filter(|&slot| cx.model().is_integer(slot));
+        let mut is_free = vec![false; whole.len()];
+        let chances = [0.15 * (1.0 + self.freedom), 1.0 + 0.5 * self.freedom.min(0.0)];
+        for slot in integers() {
+            let differs = (best[slot] - point[slot]).abs() > 1e-6;
+            is_free[slot] |= differs && random() < chances[1];
+            if best[slot] > whole[slot].lo() + 0.5 && random() < chances[0] {
+                let rows = system.readers_of(slot).iter().map(|&tape| system.inputs_of(&system.tapes[tape as usize]));
+                let shortest = rows.filter(|own| own.len() > 2).min_by_key(|own| (own.len() as f64 * (1.0 + random())) as usize);
+                shortest.into_iter().flatten().for_each(|&other| is_free[other as usize] = true);
+                is_free[slot] = true;
+            }
+        }
+        for slot in integers().filter(|&slot| !is_free[slot] && whole[slot].contains(best[slot].round())) {
+            bounds[slot] = Interval::point(best[slot].round());
+        }
+        bounds
     }
 }
 

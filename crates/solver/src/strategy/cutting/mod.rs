@@ -3,27 +3,29 @@
 
 mod branching;
 mod diving;
+mod floating;
 mod relaxation;
 mod separation;
+mod switches;
 mod terms;
 mod tightening;
 
-use boxwood_model::Problem;
+use std::sync::Arc;
+
 use boxwood_numeric::sparse::Outcome;
 use boxwood_rigour::tape::Sharing;
 use boxwood_rigour::{Context, Prepared, Region};
 use boxwood_tuning::cutting::{
-    LARGE, MANY, PASSES, ROUNDING, ROUNDING_ROUNDS, ROUNDS, SEPARATING, TAILING,
+    PASSES, ROUNDING, ROUNDING_MULTIPLE, ROUNDING_ROUNDS, ROUNDS, SEPARATING, TAILING,
 };
 
 pub use branching::Branch;
 use branching::{Brancher, Choice, fractional};
 use diving::Diver;
-use relaxation::Relaxation;
+use relaxation::{Relaxation, Start};
 use tightening::Tightener;
 
 use super::local::Heuristic;
-use crate::settings::{Optima, Settings};
 use crate::statistics::ContractorStatistics;
 
 pub struct BranchAndCut {
@@ -37,27 +39,11 @@ pub struct BranchAndCut {
     pub statistics: ContractorStatistics,
 }
 
-/// Its part in a search.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    None,
-    /// It takes turns with contraction.
-    Rival,
-    Alone,
-}
-
-pub fn role(problem: &Problem, settings: &Settings) -> Role {
-    let (variables, constraints) = (problem.variables.len(), problem.constraints.len());
-    let is_plain =
-        !problem.graph.has_branches() && !problem.has_parameters() && problem.objective.is_some();
-    let is_global = matches!(settings.optima, Optima::All | Optima::One);
-    let suits = problem.variables.iter().any(|own| own.integer)
-        || variables >= MANY[0] && constraints >= MANY[1];
-    match is_plain && is_global && suits && settings.is_automatic() && settings.rewrite {
-        false => Role::None,
-        true if constraints >= MANY[1] && variables + constraints >= LARGE => Role::Alone,
-        true => Role::Rival,
-    }
+/// How a box was split off, and the basis that its parent ended with.
+#[derive(Clone, Debug)]
+pub struct Half {
+    pub branch: Branch,
+    pub start: Arc<Start>,
 }
 
 impl BranchAndCut {
@@ -78,9 +64,9 @@ impl BranchAndCut {
         &mut self,
         cx: &mut Context,
         region: &mut Region,
-        origin: Option<Branch>,
+        origin: Option<Half>,
         heuristic: &mut Heuristic,
-    ) -> Option<Branch> {
+    ) -> Option<Half> {
         let start = cx.meter.cost;
         let branch = self.search(cx, region, origin, heuristic);
         self.statistics.cost += cx.meter.cost - start;
@@ -92,9 +78,9 @@ impl BranchAndCut {
         &mut self,
         cx: &mut Context,
         region: &mut Region,
-        mut origin: Option<Branch>,
+        mut origin: Option<Half>,
         heuristic: &mut Heuristic,
-    ) -> Option<Branch> {
+    ) -> Option<Half> {
         if cx.ledger().upper().is_infinite() {
             heuristic.before_first_node(cx, region);
         }
@@ -109,8 +95,9 @@ impl BranchAndCut {
         let relaxation = relaxation.as_mut()?;
         for pass in 0.. {
             (cx.cut(region) && cx.propagate(region, None)).then_some(())?;
+            origin.iter().for_each(|own| relaxation.resume(cx, &own.start, region));
             let solved = bound(cx, relaxation, region, Some(whole), ROUNDS[1]);
-            if let Some(branch) = origin.take() {
+            if let Some(Half { branch, .. }) = origin.take() {
                 self.brancher.learn(
                     cx,
                     branch,
@@ -118,6 +105,8 @@ impl BranchAndCut {
                 );
             }
             (region.is_open() && !cx.meter.stopped()).then_some(())?;
+            // The schedule may close a box on which the relaxation is lost in rounding.
+            (solved || fractional(cx, &relaxation.point).next().is_some()).then_some(())?;
             // A relaxation that is not solved still has a point to branch around.
             relaxation
                 .point
@@ -131,6 +120,7 @@ impl BranchAndCut {
                 Choice::Branch(branch) => Some(branch),
                 Choice::None => self.brancher.in_space(cx, relaxation, [region, whole]),
             };
+            let start = relaxation.save();
             let dived = !is_whole
                 && self.diver.is_due(cx)
                 && self.diver.dive(
@@ -146,7 +136,7 @@ impl BranchAndCut {
                 self.diver.misses = 0;
             }
             cx.cut(region);
-            return branch;
+            return branch.map(|branch| Half { branch, start });
         }
         None
     }
@@ -156,13 +146,15 @@ impl BranchAndCut {
 fn root(cx: &mut Context) -> (Region, Option<Relaxation>) {
     let mut whole = cx.ledger().sample(&[]);
     let is_open = cx.cut(&mut whole) && cx.propagate(&mut whole, None);
-    let implications = tightening::probe(cx, &mut whole);
+    tightening::shave_unbounded(cx, &mut whole);
+    let (implications, implied) = tightening::probe(cx, &mut whole);
     let is_open = is_open && cx.propagate(&mut whole, None);
-    let mut relaxation = is_open.then(|| Relaxation::new(cx, &whole)).flatten();
+    let mut relaxation = is_open.then(|| Relaxation::new(cx, &whole, implied)).flatten();
     if let Some(relaxation) = &mut relaxation {
         relaxation.reserve(implications);
         let (mut solved, mut idle) = (bound(cx, relaxation, &mut whole, None, ROUNDS[0]), 0);
-        let (first, end) = (relaxation.value(), cx.meter.cost + (20 * cx.meter.cost).min(ROUNDING));
+        let (first, end) =
+            (relaxation.value(), cx.meter.cost + (ROUNDING_MULTIPLE * cx.meter.cost).min(ROUNDING));
         for round in 0..ROUNDING_ROUNDS {
             let before = relaxation.value();
             let is_due = solved && idle < 3 && cx.meter.cost < end;
@@ -182,6 +174,7 @@ fn root(cx: &mut Context) -> (Region, Option<Relaxation>) {
                 > 2.0 * TAILING * (before - first) + 1e-7 * before.abs() + 1e-9;
             idle = if pays { 0 } else { idle + 1 };
         }
+        relaxation.end_root();
     }
     (whole, relaxation)
 }

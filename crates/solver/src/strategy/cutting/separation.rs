@@ -6,7 +6,8 @@ use boxwood_rigour::{Context, Region};
 use boxwood_tuning::cutting::{CHAIN, DYNAMISM, LEAST_EFFICACY, MOST_CUTS, PARALLEL};
 
 use super::branching::fractional;
-use super::relaxation::{Relaxation, middles, violation};
+use super::floating::{middles, violation};
+use super::relaxation::Relaxation;
 
 /// The cuts that are worth adding at the relaxation's minimiser.
 pub fn rounding_cuts(
@@ -22,10 +23,10 @@ pub fn rounding_cuts(
     for &(slot, _) in slots.iter().take(MOST_CUTS) {
         let Some(multiples) = program.tableau_row(slot) else { continue };
         cx.meter.charge(4 * rows.len());
-        rounder.round(cx, &Vec::from_iter(multiples.iter().map(|&(at, a)| (&rows[at].cut, a))));
+        rounder.round(cx, &Vec::from_iter(multiples.iter().map(|&(at, a)| (&*rows[at].cut, a))));
     }
     let mut uses = vec![Vec::new(); domain.len()];
-    for cut in rows.iter().filter(|row| !row.is_rounded).map(|row| &row.cut) {
+    for cut in rows.iter().filter(|row| !row.is_rounded).map(|row| &*row.cut) {
         let slack = -violation(cut, point).0;
         middles(cut).for_each(|(slot, a)| uses[slot as usize].push((cut, a, slack / a.abs())));
     }

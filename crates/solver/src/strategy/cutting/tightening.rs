@@ -1,23 +1,40 @@
 //! Narrows the whole domain, so that every box gains: by probing binary variables, and by minimising and
 //! maximising the variables of nonconvex terms over the relaxation (Gleixner and others, 2017).
 
+use boxwood_numeric::cuts;
 use boxwood_numeric::sparse::Outcome;
-use boxwood_rigour::contract::Cut;
-use boxwood_rigour::{Context, Region};
-use boxwood_tuning::cutting::{PROBING, TIGHTENING_SHARE};
+use boxwood_rigour::contract::{Cut, Implied};
+use boxwood_rigour::{Context, Patience, Region};
+use boxwood_tuning::cutting::{MOST_IMPLIED, PROBING, TIGHTENING_SHARE};
 
-use super::relaxation::{Relaxation, ends};
+use super::floating::ends;
+use super::relaxation::Relaxation;
 use crate::strategy::widths::Widths;
 
-/// Gives the cuts that the values imply.
-pub fn probe(cx: &mut Context, whole: &mut Region) -> Vec<Cut> {
-    let (end, mut cuts) = (cx.meter.cost + PROBING, Vec::new());
+/// Gives the cuts and the bounds that the values imply.
+pub fn probe(cx: &mut Context, whole: &mut Region) -> (Vec<Cut>, Vec<Implied>) {
+    let (end, mut cuts, mut implied, mut size) =
+        (cx.meter.cost + PROBING, Vec::new(), Vec::new(), 0);
     for slot in 0..cx.model().variables() {
-        if cx.meter.cost < end && cuts.len() < 20 * whole.len() && !cx.meter.stopped() {
-            cuts.extend(cx.implications(whole, slot));
+        if cx.meter.cost < end && size < MOST_IMPLIED && !cx.meter.stopped() {
+            let found = cx.implications(whole, slot);
+            size += found.1.iter().map(|own| own.bounds().len()).sum::<usize>();
+            cuts.extend(found.0.into_iter().take((20 * whole.len()).saturating_sub(cuts.len())));
+            implied.extend(found.1);
         }
     }
-    cuts
+    (cuts, implied)
+}
+
+/// Slices the variables that propagation leaves without a bound.
+pub fn shave_unbounded(cx: &mut Context, whole: &mut Region) {
+    let end = cx.meter.cost + PROBING / 10;
+    for slot in 0..cx.model().variables() {
+        let x = whole[slot];
+        if cuts::is_vast(x.lo(), x.hi()) && cx.meter.cost < end && !cx.meter.stopped() {
+            cx.shave(whole, (slot, cuts::by_digits(x.lo(), x.hi())), Patience::Brief, None);
+        }
+    }
 }
 
 #[derive(Default)]
