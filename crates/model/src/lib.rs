@@ -3,6 +3,7 @@
 //! Nothing here recurses on the depth of an expression. A node's operands always come before it,
 //! so a pass in index order sees operands first.
 
+pub mod algebra;
 mod analytic;
 mod branches;
 mod cases;

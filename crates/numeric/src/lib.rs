@@ -3,8 +3,10 @@
 
 pub mod agenda;
 pub mod cholesky;
+pub mod complex;
 pub mod cuts;
 pub mod dense;
+pub mod eigen;
 pub mod inverse;
 pub mod local;
 mod meter;

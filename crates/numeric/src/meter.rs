@@ -19,6 +19,10 @@ pub struct Control<'a> {
 }
 
 impl Control<'_> {
+    pub fn is_pause_due(&self) -> bool {
+        self.pause.is_some_and(|pause| Instant::now() >= pause)
+    }
+
     /// The reason to abandon the current node, if there is one.
     pub fn abandon(&self) -> Option<Stop> {
         if self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {

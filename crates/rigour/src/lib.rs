@@ -8,6 +8,7 @@
 mod answer;
 mod context;
 pub mod contract;
+pub mod cover;
 mod ledger;
 pub mod linear;
 mod problem;

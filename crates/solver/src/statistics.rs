@@ -51,6 +51,12 @@ impl Statistics {
         }
     }
 
+    /// Counts one call of a method that is no worker's.
+    pub(crate) fn charge(&mut self, name: &str, cost: u64) {
+        let own = ContractorStatistics { calls: 1, cost, ..ContractorStatistics::named(name) };
+        self.absorb(&Statistics { contractors: vec![own], ..Statistics::default() });
+    }
+
     /// Adds the counts of another part of the same search.
     pub fn absorb(&mut self, other: &Statistics) {
         self.nodes += other.nodes;

@@ -14,6 +14,8 @@ pub mod search {
     /// With no precision given, the unproved boxes that a search may leave at each precision before it
     /// takes a tenfold coarser one, and the nodes that it may spend on optimisers within the gap.
     pub const PATIENCE: usize = 20_000;
+    /// The same in operations on those optimisers, beside as many as all other boxes took.
+    pub const LOCATING: u64 = 30_000_000;
     /// The operations between two looks at the clock.
     pub const CHECK_EVERY: u64 = 100_000;
     /// The boxes whose storage is kept for reuse.
@@ -43,6 +45,45 @@ pub mod race {
     pub const STEADY: f64 = 0.7;
     /// The operations of a search before its turns use all threads.
     pub const ONE_THREAD: u64 = 20_000_000;
+}
+
+/// Systems whose variables have no bounds.
+pub mod unbounded {
+    /// Beyond this many variables, one is searched as any other.
+    pub const MOST_VARIABLES: usize = 60;
+    /// The sizes up to which the variables are searched, one after another.
+    pub const HORIZONS: [f64; 4] = [10.0, 1e3, 1e6, 1e12];
+    /// Boxes beyond this size are given up after so many operations on them, and as many again as all others took.
+    pub const REMOTE: f64 = 1e6;
+    pub const PATIENCE: u64 = 400_000_000;
+    /// The operations of the first round of turns, with bounds and without, and what each round adds to all before it.
+    pub const FIRST_ROUND: [f64; 2] = [1.5e6, 3e5];
+    pub const GROWTH: f64 = 0.3;
+    /// The shares of the algebra, of the charts and of the search itself. Without bounds: once the algebra has swollen,
+    /// and before. With bounds: while the search has settled less than a share of its tree, and after.
+    pub const SHARES: [[f64; 3]; 4] =
+        [[0.15, 0.8, 0.05], [0.7, 0.22, 0.08], [0.7, 0.0, 0.3], [0.25, 0.0, 0.75]];
+    pub const HARDLY_BEGUN: f64 = 0.2;
+    /// Charts are not made for a shorter turn.
+    pub const ATLAS_FROM: u64 = 1_000_000;
+}
+
+/// Exact algebra.
+pub mod algebra {
+    /// The most operations for multiplying out a system, and for all of an elimination.
+    pub const EXPANDING: u64 = 20_000_000;
+    pub const ELIMINATING: u64 = 4_000_000_000;
+    /// A system with bounds gets no algebra if its degrees allow more roots.
+    pub const MOST_BEZOUT: f64 = 1100.0;
+    /// The bits of a coefficient from which the algebra counts as swollen.
+    pub const SWOLLEN: usize = 1500;
+    /// The most complex roots whose matrix is formed.
+    pub const MOST_ROOTS: usize = 1100;
+    /// The most linear forms that are tried, and the most Newton steps from an eigenvector.
+    pub const ATTEMPTS: usize = 4;
+    pub const POLISHING: usize = 30;
+    /// A cover with a box of more than this relative width is tried again, more accurately.
+    pub const TIGHT: f64 = 0.05;
 }
 
 /// The search by Taylor models.

@@ -34,6 +34,13 @@ impl Display for Text<'_> {
             open_gap(outcome).iter().try_for_each(|why| writeln!(f, "{why}"))?;
         }
         if let Some(precision) = outcome.precision.filter(|_| outcome.coarse) {
+            if !outcome.paving {
+                writeln!(
+                    f,
+                    "The boxes were narrowed to a precision of {precision:.1e} only. Give --precision for another."
+                )?;
+                return writeln!(f, "{}", closing_line(outcome));
+            }
             writeln!(
                 f,
                 "The boxes are a paving, at a precision of {precision:.1e} chosen from the domain. \
@@ -130,7 +137,14 @@ fn optimum(f: &mut Formatter, outcome: &Outcome, sense: Sense) -> fmt::Result {
     if reached.is_infinite() {
         writeln!(f, "No feasible point was proved. If there is one, the {limit} is {value}")
     } else if !outcome.is_complete() {
-        writeln!(f, "So far, the objective's {limit} is {value}")
+        writeln!(f, "So far, the objective's {limit} is {value}")?;
+        match outcome.gap_closed() {
+            Some(true) => writeln!(
+                f,
+                "That is within the gap. If one optimiser is enough, give --optima one."
+            ),
+            _ => Ok(()),
+        }
     } else if outcome.gap_closed() == Some(false) {
         writeln!(f, "Objective's {limit} {value}")
     } else if !outcome.has_proof() {

@@ -125,7 +125,7 @@ impl LinearProgram {
                 });
             }
             for ((scale, [lo, hi]), size) in scales.iter_mut().zip(spans).zip(sizes) {
-let most = power_of_two(size.clamp(1.0, 1048576.0));
+                let most = power_of_two(size.clamp(1.0, 1048576.0));
                 *scale = (*scale / power_of_two((lo * hi).sqrt())).clamp(1.0 / 1024.0, most);
             }
         }

@@ -105,7 +105,8 @@ mod tests {
                     .collect()
             };
             let (objective, mut rows) = (row(&mut rng), Vec::<(Entries, [f64; 2])>::new());
-            let mut program = LinearProgram::new(&vec![2.0; width], std::slice::from_ref(&objective));
+            let mut program =
+                LinearProgram::new(&vec![2.0; width], std::slice::from_ref(&objective));
             program.set_objective(&objective);
             for _ in 0..6 {
                 let bounds: Vec<_> =

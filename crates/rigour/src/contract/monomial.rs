@@ -66,9 +66,14 @@ impl Monomial {
                         };
                         of(a).zip(exponent).map(|(a, exponent)| a.raised(exponent))
                     }
-                    Step::Sum { offset, start, end } if offset == Interval::ZERO && end == start + 1 => {
+                    Step::Sum { offset, start, end }
+                        if offset == Interval::ZERO && end == start + 1 =>
+                    {
                         let term = Some(system.terms[start as usize]).filter(|term| !term.negative);
-                        let factor = |[lo, hi]: [f64; 2]| Product { coefficient: Interval::new(lo, hi), powers: Vec::new() };
+                        let factor = |[lo, hi]: [f64; 2]| Product {
+                            coefficient: Interval::new(lo, hi),
+                            powers: Vec::new(),
+                        };
                         term.and_then(|term| of(term.slot)?.times(factor(term.size)))
                     }
                     _ => None,
@@ -81,7 +86,11 @@ impl Monomial {
             let is_concave = exponents().all(|a| a.lo() > 0.0) && total.hi() <= 1.0;
             let rising = exponents().filter(|a| a.hi() >= 0.0).count();
             let is_convex = rising == 0 || rising == 1 && total.lo() >= 1.0;
-            if domain.unsplit && domain.open && product.powers.len() > 1 && (is_concave || is_convex) {
+            if domain.unsplit
+                && domain.open
+                && product.powers.len() > 1
+                && (is_concave || is_convex)
+            {
                 found.push(Self { slot: slot as Slot, product: product.clone(), is_concave });
             }
             known[slot] = Some(product);
@@ -102,7 +111,9 @@ impl Monomial {
     pub fn tangent(&self, point: &[f64]) -> Option<Cut> {
         let at = |slot: Slot| Interval::point(point[slot as usize].max(1e-4).min(1e100));
         let Product { coefficient, powers } = &self.product;
-        let value = powers.iter().fold(*coefficient, |value, &(slot, a)| value * Binary::Pow.apply(at(slot), a));
+        let value = powers
+            .iter()
+            .fold(*coefficient, |value, &(slot, a)| value * Binary::Pow.apply(at(slot), a));
         let total = powers.iter().fold(Interval::ZERO, |sum, own| sum + own.1);
         // The tangent is value * (1 + Sum a * (x / at - 1)).
         let mut entries = vec![(self.slot, Interval::ONE)];
@@ -115,6 +126,10 @@ impl Monomial {
         }
         let side = if self.is_concave { Interval::NON_POSITIVE } else { Interval::NON_NEGATIVE };
         let range = value * (Interval::ONE - total) + side;
-        (value.is_bounded() && !range.is_empty()).then_some(Cut { entries, range, scope: Vec::new() })
+        (value.is_bounded() && !range.is_empty()).then_some(Cut {
+            entries,
+            range,
+            scope: Vec::new(),
+        })
     }
 }

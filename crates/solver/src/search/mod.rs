@@ -1,5 +1,6 @@
 //! A search as a value, which can be run, read, stored and restored.
 
+mod covering;
 mod node;
 mod pool;
 mod race;
@@ -13,7 +14,7 @@ use boxwood_interval::Interval;
 use boxwood_model::Problem;
 use boxwood_numeric::{Control, Stop};
 use boxwood_rigour::tape::Sharing;
-use boxwood_rigour::{Answer, Doubt, Ledger, PendingBox, Proof, Prover, Solution};
+use boxwood_rigour::{Answer, Doubt, Ledger, PendingBox, Proof, Solution};
 use boxwood_tuning::search::BRIEF;
 use boxwood_tuning::widths::DEFAULT_PRECISION;
 
@@ -23,6 +24,7 @@ use crate::statistics::Statistics;
 use crate::strategy::answer::Advice;
 use crate::strategy::method::{Method, methods};
 use crate::strategy::question;
+use covering::Covering;
 use node::Node;
 use race::Race;
 use team::Team;
@@ -36,6 +38,9 @@ pub struct Search {
     /// The work done before the state was restored, and the workers' own counts at that time.
     restored: (Statistics, Statistics),
     race: Option<Race>,
+    covering: Option<Covering>,
+    /// It has been asked whether it is of that kind.
+    is_classified: bool,
 }
 
 impl Search {
@@ -54,8 +59,17 @@ impl Search {
         }
         let (ledger, whole) = Ledger::new(problem, &question)?;
         let team = Team::new(&ledger, whole, &settings, method)?;
-        let (restored, race) = Default::default();
-        Ok(Self { ledger, settings, team, unseparated: true, restored, race })
+        let (restored, race, covering, is_classified) = Default::default();
+        Ok(Self {
+            ledger,
+            settings,
+            team,
+            unseparated: true,
+            restored,
+            race,
+            covering,
+            is_classified,
+        })
     }
 
     fn rivals(&self) -> impl Iterator<Item = &Self> {
@@ -67,24 +81,39 @@ impl Search {
         self.ledger.lower(self.team.pool.lock().queue.iter().map(|node| &node.region))
     }
 
+    fn is_answered(&self) -> bool {
+        let model = self.ledger.model();
+        let is_done = self.team.pool.lock().queue.is_empty();
+        is_done && (model.objective.is_some() || !self.has_far_doubts())
+            || model.problem.pragmas.one_solution && self.ledger.tally().proved > 0
+    }
+
     pub fn run(&mut self, control: &Control) -> Stop {
-        let Self { ledger, settings, team, .. } = self;
-        if team.pool.lock().queue.is_empty()
-            || ledger.model().problem.pragmas.one_solution && ledger.tally().proved > 0
-        {
+        if self.is_answered() {
             return Stop::Complete;
         }
-        if team.workers[0].cost < BRIEF {
-            let stop = team.run_alone(ledger, control, BRIEF - team.workers[0].cost);
-            if stop != Stop::Pause || team.workers[0].cost < BRIEF {
+        if self.team.workers[0].cost < BRIEF {
+            let stop =
+                self.team.run_alone(&self.ledger, control, BRIEF - self.team.workers[0].cost);
+            let goes_on = match stop {
+                Stop::Complete => !self.is_answered(),
+                stop => stop == Stop::Pause && self.team.workers[0].cost >= BRIEF,
+            };
+            if !goes_on {
                 return stop;
             }
         }
+        let Self { ledger, settings, team, .. } = self;
         if self.unseparated && ledger.model().objective.is_some() && settings.rewrite {
             self.unseparated =
                 !separable::separate(ledger, team, settings, control, &mut self.restored.0);
         }
+        if !self.is_classified {
+            self.covering = self.begin_covering(control);
+            self.is_classified = control.abandon().is_none();
+        }
         self.race(control)
+            .or_else(|| self.seek_cover(control))
             .unwrap_or_else(|| self.team.run(&self.ledger, &self.settings, control, u64::MAX))
     }
 
@@ -98,7 +127,14 @@ impl Search {
 
     pub fn progress(&self) -> Progress {
         let (model, tally) = (self.ledger.model(), self.ledger.tally());
-        let bounds = model.objective.map(|_| Interval::new(self.rivals().fold(self.lower(), |most, rival| most.max(rival.lower())).min(self.ledger.upper()), self.ledger.upper()));
+        let bounds = model.objective.map(|_| {
+            Interval::new(
+                self.rivals()
+                    .fold(self.lower(), |most, rival| most.max(rival.lower()))
+                    .min(self.ledger.upper()),
+                self.ledger.upper(),
+            )
+        });
         let queue = &self.team.pool.lock().queue;
         Progress {
             settled: (1.0 - queue.iter().map(Node::share).sum::<f64>()).clamp(0.0, 1.0),
@@ -201,11 +237,10 @@ impl Search {
         self.race = self.race.take().filter(|race| race.rivals().next().is_none());
         let (ledger, team) = (&self.ledger, &mut self.team);
         ledger.read(|found, _| team.pool.coarsen_for(found, ledger.model().objective.is_none()));
-        team.pool.refill(
+        team.start_again(
             ledger,
             regions.into_iter().zip(&depths).map(|(region, &depth)| Node::new(region, depth)),
         );
-        team.workers.iter_mut().for_each(|worker| worker.stepper.prover = Prover::default());
         (self.unseparated, self.restored) =
             (fresh && depths == [0], (statistics, team.statistics()));
         Ok(())

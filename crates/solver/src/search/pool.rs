@@ -11,7 +11,8 @@ use boxwood_interval::Interval;
 use boxwood_numeric::Stop;
 use boxwood_rigour::{Doubt, Found, Ledger, Proof};
 use boxwood_tuning::cutting::PLUNGE;
-use boxwood_tuning::search::{PATIENCE, QUEUE_BYTES};
+use boxwood_tuning::search::{LOCATING, PATIENCE, QUEUE_BYTES};
+use boxwood_tuning::unbounded::HORIZONS;
 
 use super::node::Node;
 use crate::strategy::widths::scale;
@@ -26,6 +27,10 @@ pub struct State {
     /// The boxes taken that were within the gap, and the unproved ones that no longer count.
     within_gap: usize,
     written_off: usize,
+    /// The operations on such boxes, halved whenever the precision gives way.
+    locating: u64,
+    /// The nearer boxes go first.
+    is_outward: bool,
 }
 
 pub struct Pool {
@@ -33,6 +38,7 @@ pub struct Pool {
     changed: Condvar,
     idle: AtomicUsize,
     stopping: AtomicBool,
+    is_outward: AtomicBool,
     precision: AtomicU64,
     /// The precision that the search may coarsen to.
     coarsest: f64,
@@ -47,6 +53,7 @@ impl Pool {
             changed: Condvar::new(),
             idle: AtomicUsize::new(0),
             stopping: AtomicBool::new(false),
+            is_outward: AtomicBool::new(false),
             precision: AtomicU64::new(precision.to_bits()),
             box_bytes: slots * size_of::<Interval>() + 2 * size_of::<Node>(),
             coarsest,
@@ -60,8 +67,21 @@ impl Pool {
     /// Replaces all its boxes.
     pub fn refill(&self, ledger: &Ledger, nodes: impl IntoIterator<Item = Node>) {
         let mut state = self.lock();
-        *state = State { written_off: ledger.tally().unproved, ..State::default() };
+        *state = State {
+            written_off: ledger.tally().unproved,
+            is_outward: state.is_outward,
+            ..State::default()
+        };
         nodes.into_iter().for_each(|node| push(ledger, &mut state, node));
+    }
+
+    pub fn go_outward(&self) {
+        self.lock().is_outward = true;
+        self.is_outward.store(true, Relaxed);
+    }
+
+    pub fn is_outward(&self) -> bool {
+        self.is_outward.load(Relaxed)
     }
 
     pub fn precision(&self) -> f64 {
@@ -89,6 +109,16 @@ impl Pool {
 
     fn coarsen(&self, factor: f64) {
         self.precision.store((factor * self.precision()).min(self.coarsest).to_bits(), Relaxed);
+    }
+
+    /// Takes note of work on locating optimisers, after the gap has closed.
+    pub fn charge_locating(&self, cost: u64, total: u64) {
+        let mut state = self.lock();
+        state.locating += cost;
+        if state.locating > LOCATING + total {
+            state.locating /= 2;
+            self.coarsen(10.0);
+        }
     }
 
     /// Takes note of new results.
@@ -220,6 +250,12 @@ impl Pool {
     }
 }
 
+/// The greatest size that some variable has throughout a box, among those without bounds.
+pub fn distance(ledger: &Ledger, node: &Node) -> f64 {
+    let sides = node.region.iter().zip(&ledger.model().domain[..ledger.model().variables()]);
+    sides.filter(|own| !own.1.is_bounded()).map(|own| own.0.mig()).fold(0.0, f64::max)
+}
+
 pub fn is_within_gap(ledger: &Ledger, node: &Node) -> bool {
     ledger.model().question.gap.is_closed(node.region.lower(), ledger.upper())
 }
@@ -238,6 +274,10 @@ fn push(ledger: &Ledger, state: &mut State, mut node: Node) {
     node.rank = match is_within_gap(ledger, &node) {
         // Such boxes only locate the optimisers: they go last, and widest first.
         true => (f64::INFINITY, -i64::from(node.origin.depth)),
+        false if state.is_outward => {
+            let distance = distance(ledger, &node);
+            (HORIZONS.iter().filter(|&&size| distance > size).count() as f64, state.pushed)
+        }
         false => (node.region.lower(), state.pushed),
     };
     state.queue.extend(node.region.is_open().then_some(node));

@@ -34,7 +34,8 @@ impl Race {
             end: FIRST_TURNS[leader as usize].max(least),
             rivals: Vec::new(),
             waiting,
-            first_turns: FIRST_TURNS, history: Default::default(),
+            first_turns: FIRST_TURNS,
+            history: Default::default(),
         }
     }
 
@@ -91,8 +92,11 @@ impl Search {
                 }
                 rival.ledger.witness().into_iter().for_each(|own| self.ledger.offer(own));
             }
-            for one in race.rivals.iter().map(|rival| &rival.0).chain([&*self]).filter(|_| stop.is_none()) {
-                race.history[one.team.method as usize].push((one.team.workers[0].cost, one.lower()));
+            for one in
+                race.rivals.iter().map(|rival| &rival.0).chain([&*self]).filter(|_| stop.is_none())
+            {
+                race.history[one.team.method as usize]
+                    .push((one.team.workers[0].cost, one.lower()));
             }
             for (at, (rival, end)) in race.rivals.iter_mut().enumerate() {
                 self.ledger.witness().into_iter().for_each(|own| rival.ledger.offer(own));
@@ -103,8 +107,8 @@ impl Search {
                     Some(_) => rival.lower() > self.lower(),
                     None => {
                         let work = rival.team.workers[0].cost.min(self.team.workers[0].cost);
- rival.merit(&race.history, work) > self.merit(&race.history, work)
-}
+                        rival.merit(&race.history, work) > self.merit(&race.history, work)
+                    }
                 };
                 if overtakes {
                     std::mem::swap(self, rival);
@@ -127,13 +131,16 @@ impl Search {
     /// Its bound after so many operations. Taylor models close a gap at a steady rate, so a slow one is hopeless.
     fn merit(&self, history: &[Vec<(u64, f64)>], work: u64) -> (bool, f64) {
         let (history, cost) = (&history[self.team.method as usize], self.team.workers[0].cost);
-        let [before, now] = [cost / 2, cost].map(|work| self.ledger.upper() - lower_after(history, work));
-        let is_slow = self.team.method == Method::Expansion && history[0].0 <= cost / 2 && now > STEADY * before;
+        let [before, now] =
+            [cost / 2, cost].map(|work| self.ledger.upper() - lower_after(history, work));
+        let is_slow = self.team.method == Method::Expansion
+            && history[0].0 <= cost / 2
+            && now > STEADY * before;
         (!is_slow, lower_after(history, work))
     }
 
     /// Gives the reason if it stops sooner.
-    fn run_until(&mut self, end: u64, control: &Control) -> Option<Stop> {
+    pub(super) fn run_until(&mut self, end: u64, control: &Control) -> Option<Stop> {
         let left = end.checked_sub(self.team.workers[0].cost).filter(|&left| left > 0)?;
         let stop = match end < ONE_THREAD {
             true => self.team.run_alone(&self.ledger, control, left),

@@ -191,12 +191,23 @@ impl Stepper {
         let (Some(cutting), Some(heuristic)) = (&mut self.cutting, &mut self.heuristic) else {
             return Some(node);
         };
+        // What is left is to locate an optimiser, more finely than a relaxation can.
+        let is_set = |j: usize| !cx.model().is_integer(j) || node.region[j].is_point();
+        if is_within_gap(cx.ledger(), &node)
+            && node.branch.is_none()
+            && (0..cx.model().variables()).all(is_set)
+        {
+            return Some(node);
+        }
         cx.block = &cx.model().whole;
         let origin = node.branch.take().map(|own| *own);
         let Some(Half { branch, start }) = cutting.visit(cx, &mut node.region, origin, heuristic)
         else {
             return Some(node).filter(|node| node.region.is_open());
         };
+        if is_within_gap(cx.ledger(), &node) && !cx.model().is_integer(branch.slot) {
+            return Some(node);
+        }
         let region = cx.split_at(&mut node.region, branch.slot, branch.cut);
         node.origin = Origin { depth: node.origin.depth + 1, slot: Some(branch.slot) };
         let half =

@@ -1,7 +1,7 @@
 //! The workers of a search with their pool, and the threads that they run on.
 
 use boxwood_numeric::{Control, Stop};
-use boxwood_rigour::{Ledger, Region};
+use boxwood_rigour::{Ledger, PendingBox, Proof, Prover, Region};
 use boxwood_tuning::widths::DEFAULT_PRECISION;
 
 use super::node::Node;
@@ -80,6 +80,30 @@ impl Team {
             own.into_iter().for_each(|worker| worker.run(ledger, pool, control, most));
         });
         pool.resume()
+    }
+
+    /// Replaces its boxes, after the ledger was restored.
+    pub fn start_again(&mut self, ledger: &Ledger, nodes: impl IntoIterator<Item = Node>) {
+        self.pool.refill(ledger, nodes);
+        self.workers.iter_mut().for_each(|worker| worker.stepper.prover = Prover::default());
+    }
+
+    /// Has the nearer boxes searched first. If it holds all of the `whole` domain, it starts again from shells.
+    pub fn go_outward(&mut self, ledger: &mut Ledger, whole: bool) {
+        self.pool.go_outward();
+        let bounds = ledger.model().domain[..ledger.model().variables()].to_vec();
+        let pending =
+            vec![PendingBox { bounds, hints: Vec::new(), lower: f64::NEG_INFINITY, depth: 0 }];
+        let proved = ledger.read(|found, _| {
+            found.iter().filter(|own| own.proof == Proof::Unique).cloned().collect()
+        });
+        if let Some(regions) =
+            whole.then(|| ledger.restore(0, pending, proved, None).ok()).flatten()
+        {
+            let shells = self.workers[0].shells(ledger, regions);
+            let depth = shells.len().next_power_of_two().ilog2();
+            self.start_again(ledger, shells.into_iter().map(|region| Node::new(region, depth)));
+        }
     }
 
     pub fn nodes(&self) -> u64 {

@@ -1,6 +1,7 @@
 //! Everything that chooses: which contractors run, where to cut, where to look for a point, and how to show
 //! the answer. Nothing here can change a bound or make a proof.
 
+pub mod algebra;
 pub mod analytic;
 pub mod answer;
 pub mod batch;

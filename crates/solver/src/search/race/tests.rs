@@ -151,7 +151,8 @@ fn a_race_loses_no_optimum_and_pauses_do_not_change_it() {
         let start = || Search {
             race: Some(Race {
                 end: 1000,
-                first_turns: [50_000; 3], history: Default::default(),
+                first_turns: [50_000; 3],
+                history: Default::default(),
                 rivals: Vec::new(),
                 waiting: vec![Method::Expansion, Method::Cutting],
             }),

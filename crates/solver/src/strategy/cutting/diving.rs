@@ -42,7 +42,11 @@ impl Diver {
         let (start, is_near) = (cx.meter.cost, !best.is_empty() && 2 * self.near_cost < self.cost);
         let rule = if is_near { 2 + self.dives % 2 } else { self.dives % 4 };
         (self.dives, self.misses) = (self.dives + 1, self.misses + 1);
-        let start_box = if is_near { self.neighbourhood(cx, whole, [best, &relaxation.point]) } else { region.to_vec() };
+        let start_box = if is_near {
+            self.neighbourhood(cx, whole, [best, &relaxation.point])
+        } else {
+            region.to_vec()
+        };
         let most = if is_near { 5 * BACKTRACKS } else { BACKTRACKS };
         let (mut stack, mut failures, mut found) = (vec![cx.ledger().sample(&start_box)], 0, false);
         while let Some(mut sample) = stack.pop().filter(|_| failures <= most && !cx.meter.stopped())
@@ -92,18 +96,30 @@ impl Diver {
         if is_near {
             self.near_cost += cx.meter.cost - start;
             // A neighbourhood should be just large enough to take most of the dead ends allowed.
-            self.freedom += if failures > most { -0.1 } else if found { 0.0 } else { 0.1 };
+            self.freedom += if failures > most {
+                -0.1
+            } else if found {
+                0.0
+            } else {
+                0.1
+            };
         }
         found
     }
 
     /// The domain with integers fixed at the incumbent: most of those on which a minimiser agrees with it
     /// (Danna, Rothberg and Le Pape, 2005). The others are freed with those that share a short row.
-    fn neighbourhood(&mut self, cx: &Context, whole: &Region, [best, point]: [&[f64]; 2]) -> Vec<Interval> {
+    fn neighbourhood(
+        &mut self,
+        cx: &Context,
+        whole: &Region,
+        [best, point]: [&[f64]; 2],
+    ) -> Vec<Interval> {
         self.freedom = self.freedom.clamp(-2.0, 2.0);
         let (system, mut bounds) = (&cx.model().system, whole.to_vec());
         let mut random = || {
-            self.seed = self.seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+            self.seed =
+                self.seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
             (self.seed >> 11) as f64 / (1u64 << 53) as f64
         };
         let integers = || (0..best.len()).filter(|&slot| cx.model().is_integer(slot));
@@ -113,13 +129,20 @@ impl Diver {
             let differs = (best[slot] - point[slot]).abs() > 1e-6;
             is_free[slot] |= differs && random() < chances[1];
             if best[slot] > whole[slot].lo() + 0.5 && random() < chances[0] {
-                let rows = system.readers_of(slot).iter().map(|&tape| system.inputs_of(&system.tapes[tape as usize]));
-                let shortest = rows.filter(|own| own.len() > 2).min_by_key(|own| (own.len() as f64 * (1.0 + random())) as usize);
+                let rows = system
+                    .readers_of(slot)
+                    .iter()
+                    .map(|&tape| system.inputs_of(&system.tapes[tape as usize]));
+                let shortest = rows
+                    .filter(|own| own.len() > 2)
+                    .min_by_key(|own| (own.len() as f64 * (1.0 + random())) as usize);
                 shortest.into_iter().flatten().for_each(|&other| is_free[other as usize] = true);
                 is_free[slot] = true;
             }
         }
-        for slot in integers().filter(|&slot| !is_free[slot] && whole[slot].contains(best[slot].round())) {
+        for slot in
+            integers().filter(|&slot| !is_free[slot] && whole[slot].contains(best[slot].round()))
+        {
             bounds[slot] = Interval::point(best[slot].round());
         }
         bounds

@@ -224,6 +224,7 @@ fn bound(
         match relaxation.separate(cx, [region, whole.unwrap_or(region)], goes_on) {
             0 if goes_on => return relaxation.prove(cx, region, outcome, true) && cx.cut(region),
             0 => return true,
+            _ if cx.meter.stopped() => return false,
             _ => {}
         }
     }

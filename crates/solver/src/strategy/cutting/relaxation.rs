@@ -327,8 +327,13 @@ impl Relaxation {
             let counts = term.sides[usize::from(above)]
                 && excess > LEAST_VIOLATION * (1e-2 * own.abs()).max(1.0);
             (term.excess, term.separable) = (if counts { excess } else { 0.0 }, false);
-            let monomial = self.monomials.binary_search_by_key(&term.slot, Monomial::slot).map(|at| &self.monomials[at]);
-            if let Some(monomial) = monomial.ok().filter(|own| terms && term.sides[usize::from(own.is_concave())]) {
+            let monomial = self
+                .monomials
+                .binary_search_by_key(&term.slot, Monomial::slot)
+                .map(|at| &self.monomials[at]);
+            if let Some(monomial) =
+                monomial.ok().filter(|own| terms && term.sides[usize::from(own.is_concave())])
+            {
                 let cut = monomial.tangent(&self.point).filter(|cut| is_violated(cut, &self.point));
                 found.extend(cut.map(|cut| Row::new(cut, Some(at))));
             }
@@ -366,11 +371,11 @@ impl Relaxation {
                 found.extend(best.map(|cut| Row::new(cut, Some(at))));
             }
         }
-        let count = found.len();
-        if count > 0 {
+        if !found.is_empty() {
             self.purge();
         }
+        let before = self.rows.len();
         found.into_iter().for_each(|row| self.insert(row));
-        count
+        self.rows.len() - before
     }
 }

@@ -39,7 +39,8 @@ impl Switches {
                 lifted.flatten().filter(|own| (size(own) - size(&cut)).abs() > 1e-6).unwrap_or(cut);
         }
         let largest = middles(&cut).fold(0.0, |most, entry| entry.1.abs().max(most));
-        let is_bounded = middles(&cut).all(|(slot, a)| a.abs() > 1e-10 * largest || whole[slot as usize].mag() < 10.0);
+        let is_bounded = middles(&cut)
+            .all(|(slot, a)| a.abs() > 1e-10 * largest || whole[slot as usize].mag() < 10.0);
         if is_bounded && cut.range().width().is_infinite() {
             Cutter::prune(&mut cut, whole, 1e-10 * largest);
         }
