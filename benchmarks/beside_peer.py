@@ -66,7 +66,9 @@ def msolve(program: str, model: Path) -> float:
     symbols = {name: sympy.Symbol(name) for name in names}
     lines = []
     for equation in body.split(";")[:-1]:
-        sides = [sympy.sympify(" ".join(s.split()), symbols, rational=True) for s in equation.split("=")]
+        sides = [
+            sympy.sympify(" ".join(s.split()), symbols, rational=True) for s in equation.split("=")
+        ]
         polynomial = sympy.Poly(sides[0] - sides[1], *symbols.values()).clear_denoms()[1]
         lines.append(str(polynomial.as_expr()).replace("**", "^"))
     with tempfile.TemporaryDirectory() as folder:

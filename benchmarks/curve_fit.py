@@ -11,7 +11,11 @@ import boxwood
 
 # Each curve has its true parameters, and their bounds.
 CURVES: dict[str, tuple[Callable[..., Any], list[float], list[tuple[float, float]]]] = {
-    "decay": (lambda t, a, b, c: a * np.exp(-b * t) + c, [2.5, 1.3, 0.5], [(0, 9), (0, 9), (-5, 5)]),
+    "decay": (
+        lambda t, a, b, c: a * np.exp(-b * t) + c,
+        [2.5, 1.3, 0.5],
+        [(0, 9), (0, 9), (-5, 5)],
+    ),
     "wave": (lambda t, a, b, c: a * np.sin(b * t + c), [2, 7.3, 0.4], [(0, 5), (0, 20), (-3, 3)]),
 }
 

@@ -1,6 +1,7 @@
 """Every root of a nonlinear system, and every global optimum, with proofs."""
 
 from boxwood._api import maximize, minimize, roots, solve
+from boxwood._calculus import interval, jacobian
 from boxwood._expression import Constraint, Expression, exact, pi
 from boxwood._fit import curve_fit
 from boxwood._native import __version__
@@ -18,6 +19,8 @@ __all__ = [
     "__version__",
     "curve_fit",
     "exact",
+    "interval",
+    "jacobian",
     "maximize",
     "minimize",
     "pi",

@@ -156,7 +156,7 @@ def _optimum(
     options: Options,
 ) -> Traced:
     tracer = Tracer(bounds, integers, options.get("timeout"))
-    tracer.objective(sense, f, as_tuple(args), options.get("optima") == "stationary")
+    tracer.objective(sense, f, as_tuple(args), options.get("optima") in ("minima", "stationary"))
     tracer.constraints(constraints)
     if start is not None:
         tracer.start(start)

@@ -14,7 +14,7 @@ class Options(TypedDict, total=False):
     threads: int | None
     filter: str | None
     split: str | None
-    optima: Literal["all", "one", "local", "stationary"]
+    optima: Literal["all", "one", "local", "minima", "stationary"]
     gap: float
     equality_tolerance: float
     gradient: Literal["reverse", "symbolic"]

@@ -33,6 +33,8 @@ class Solution:
     """A pair `(low, high)` for each variable."""
     reason: str | None = None
     """The likely reason why the box is unproved."""
+    component: int | None = field(default=None, kw_only=True)
+    """In a complete paving, a number that the boxes which touch have in common."""
 
     @property
     def point(self) -> NDArray[Any]:
@@ -198,7 +200,12 @@ def parse(document: str, report: str) -> Result:
         complete=answer["status"] == "complete",
         variables=tuple(answer["variables"]),
         solutions=tuple(
-            Solution(found["proof"], tuple(map(_pair, found["box"])), found.get("reason"))
+            Solution(
+                "unique" if found.get("one_for_each_value") else found["proof"],
+                tuple(map(_pair, found["box"])),
+                found.get("reason"),
+                component=found.get("component"),
+            )
             for found in answer["solutions"]
         ),
         pending=answer["pending"],
@@ -216,7 +223,8 @@ def with_model(
     solutions = result.solutions
     if traced and traced.real_parts:
         solutions = tuple(
-            ComplexSolution(s.proof, s.box, s.reason, traced.real_parts) for s in solutions
+            ComplexSolution(s.proof, s.box, s.reason, traced.real_parts, component=s.component)
+            for s in solutions
         )
     return replace(result, solutions=solutions, _traced=traced, _best=best)
 

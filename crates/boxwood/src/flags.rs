@@ -59,7 +59,7 @@ pub struct SearchFlags {
     #[arg(long, value_name = "FILE", help_heading = LIMITS)]
     resume: Option<PathBuf>,
 
-    /// All global optimisers, one of them, a local one, or every stationary point
+    /// All global optimisers, one of them, a local one, all local minima, or every stationary point
     #[arg(long, value_name = "WHICH", value_parser = choice!(Optima), help_heading = OPTIMISATION)]
     #[arg(default_value = Settings::default().optima.name())]
     optima: Optima,

@@ -29,7 +29,10 @@ fn needs(flag: &str, problem: &Problem, options: &Options) -> Vec<(bool, &'stati
 
     let search = (!options.contract, "a search, and contract makes none");
     let objective = (problem.objective.is_some(), "a model with an objective");
-    let optimum = (!stationary, "an optimum, not stationary points");
+    let optimum = (
+        !stationary && settings.optima != Optima::Minima,
+        "an optimum, not stationary points or all local optimisers",
+    );
     let equation = problem.constraints.iter().any(|c| c.relation == Relation::Equal);
     match flag {
         "threads" | "split" | "memory" => vec![search],

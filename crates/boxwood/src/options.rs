@@ -22,6 +22,8 @@ pub enum Optima {
     Local,
     /// Every point where the gradient vanishes or the Kuhn-Tucker conditions hold.
     Stationary,
+    /// Every local optimiser, on bounds and constraints too. A proved box holds a strict one.
+    Minima,
 }
 
 /// The settings and limits of a search. The defaults are those of the command line.
@@ -102,6 +104,7 @@ impl Options {
             Optima::All => boxwood_solver::Optima::All,
             Optima::One => boxwood_solver::Optima::One,
             Optima::Local => boxwood_solver::Optima::Local,
+            Optima::Minima => boxwood_solver::Optima::Minima,
             Optima::Stationary => boxwood_solver::Optima::Stationary,
         };
         self

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use boxwood_interval::Interval;
 use boxwood_model::{Problem, Sense};
-use boxwood_solver::{Optima, Settings, Statistics, Stop};
+use boxwood_solver::{DEFAULT_PRECISION, NearMiss, Optima, Settings, Statistics, Stop};
 
 use crate::environment::standard;
 use crate::report;
@@ -82,6 +82,9 @@ impl fmt::Display for Proof {
 pub struct Solution {
     pub(crate) verdict: boxwood_solver::Proof,
     pub(crate) bounds: Vec<Bounds>,
+    pub(crate) component: Option<usize>,
+    /// Its one solution moves with the interval constants, so that the box is wider than the precision.
+    pub(crate) moves: bool,
 }
 
 impl Solution {
@@ -100,6 +103,12 @@ impl Solution {
         &self.bounds
     }
 
+    /// In a complete paving, a number that the boxes which touch have in common. No path of solutions joins
+    /// two components.
+    pub fn component(&self) -> Option<usize> {
+        self.component
+    }
+
     /// The likely reason why the box is unproved, as one of the JSON's words.
     pub fn reason(&self) -> Option<&'static str> {
         match self.verdict {
@@ -115,6 +124,7 @@ pub(crate) enum Goal {
     Solutions,
     OneSolution,
     StationaryPoints,
+    LocalOptimisers,
     Optimum(Sense, Optima),
     Contraction,
 }
@@ -147,6 +157,7 @@ impl Subject {
                 .collect(),
             goal: match (problem.objective, settings.optima) {
                 (Some(_), Optima::Stationary) => Goal::StationaryPoints,
+                (Some(_), Optima::Minima) => Goal::LocalOptimisers,
                 (Some(objective), optima) => Goal::Optimum(objective.sense, optima),
                 (None, _) if problem.pragmas.one_solution => Goal::OneSolution,
                 (None, _) => Goal::Solutions,
@@ -171,6 +182,9 @@ pub struct Outcome {
     /// Unknown until the set-up has ended.
     pub(crate) precision: Option<f64>,
     pub(crate) coarse: bool,
+    /// If the boxes pave curves: pairs of them that touch, along which to draw those.
+    pub(crate) links: Vec<[usize; 2]>,
+    pub(crate) near_miss: Option<NearMiss>,
     pub(crate) statistics: Statistics,
     pub(crate) elapsed: Duration,
     pub(crate) warnings: Vec<String>,
@@ -189,6 +203,8 @@ impl Outcome {
             paving: false,
             precision: None,
             coarse: false,
+            links: Vec::new(),
+            near_miss: None,
             statistics: Statistics::default(),
             elapsed,
             warnings: Vec::new(),
@@ -202,24 +218,31 @@ impl Outcome {
         stop: Stop,
         elapsed: Duration,
     ) -> Self {
-        let solutions = found.solutions.into_iter().map(|solution| Solution {
+        let asked = if found.coarse { DEFAULT_PRECISION } else { found.precision };
+        let solutions = found.solutions.into_iter().enumerate().map(|(at, solution)| Solution {
+            component: found.components.get(at).copied(),
+            moves: solution.proof == boxwood_solver::Proof::Unique
+                && subject.has_interval_constants
+                && solution.bounds.iter().any(|x| x.width() > asked * x.mig().max(1.0)),
             verdict: solution.proof,
             bounds: solution.bounds.into_iter().map(Bounds::of).collect(),
         });
         Self {
+            solutions: solutions.collect(),
             subject,
             stop: match stop {
                 _ if found.complete => Stop::Complete,
                 Stop::Complete => Stop::Pause,
                 stop => stop,
             },
-            solutions: solutions.collect(),
             pending: found.pending,
             objective: found.objective,
             local: found.local,
             paving: found.paving,
             precision: Some(found.precision),
             coarse: found.coarse,
+            links: found.links,
+            near_miss: found.near_miss,
             statistics: found.statistics,
             elapsed,
             warnings: Vec::new(),

@@ -1,7 +1,7 @@
 //! Derivatives as expressions. They are the true derivatives wherever the function is smooth, in
 //! the sense of [`boxwood_interval::Regularity::Smooth`], and mean nothing elsewhere.
 
-use boxwood_interval::Formula;
+use boxwood_interval::{Formula, Interval};
 use rustc_hash::FxHashMap;
 
 use crate::{Expr, Graph, Node};
@@ -51,11 +51,15 @@ impl Graph {
     /// The derivative by forward mode of the last of `nodes`, which are all its parts but the constants.
     /// Unlike a gradient, it is defined whatever the branches that are not taken hold.
     pub fn tangent(&mut self, nodes: &[Expr], variable: usize) -> Expr {
+        self.tangent_from(nodes, |node, _| node == Node::Variable(variable as u32))
+    }
+
+    fn tangent_from(&mut self, nodes: &[Expr], is_source: impl Fn(Node, Expr) -> bool) -> Expr {
         let (mut tangents, mut tangent) = (FxHashMap::default(), Graph::ZERO);
         for &e in nodes {
             let of = |a: Expr| tangents.get(&a).copied().unwrap_or(Graph::ZERO);
             tangent = match self.node(e) {
-                Node::Variable(index) if index as usize == variable => Graph::ONE,
+                node if is_source(node, e) => Graph::ONE,
                 Node::Select(test, a, b) => self.select(test, of(a), of(b)),
                 node => {
                     let moving =
@@ -69,6 +73,22 @@ impl Graph {
             tangents.insert(e, tangent);
         }
         tangent
+    }
+
+    /// A copy of `e` that [`Self::derivative_by`] tells apart from all else.
+    pub fn mark(&mut self, e: Expr) -> Expr {
+        let zero = self.uncertain(Interval::ZERO);
+        self.add(e, zero)
+    }
+
+    /// The derivative of `f` by the first of some marks, which are then taken out. It is defined only where `f` is.
+    pub fn derivative_by(&mut self, f: Expr, marks: &[Expr]) -> Option<Expr> {
+        let (nodes, by) = (self.below(f, usize::MAX)?, *marks.first()?);
+        let tangent = self.tangent_from(&nodes, |_, e| e == by);
+        let guard = self.mul(Graph::ZERO, f);
+        let whole = self.add(tangent, guard);
+        let unmarked = |e: Expr, node: Node| node.operands().next().filter(|_| marks.contains(&e));
+        Some(self.rebuild(&[whole], unmarked)[0])
     }
 
     /// `weight` times the derivative of `e` by its operand at `position`.
@@ -130,7 +150,7 @@ impl Graph {
 mod tests {
     use super::*;
     use crate::Evaluator;
-    use boxwood_interval::{Binary, Breaks, Interval, Regularity, Unary};
+    use boxwood_interval::{Binary, Breaks, Regularity, Unary};
 
     #[test]
     fn binary_functions_are_smooth_away_from_their_breaks() {

@@ -131,6 +131,11 @@ impl Graph {
         self.has_ranges
     }
 
+    /// Drops what is known of its complex numbers, which another problem over it could misread.
+    pub fn forget_origins(&mut self) {
+        self.origins.clear();
+    }
+
     /// Whether some node is lazy.
     pub fn has_branches(&self) -> bool {
         self.has_branches

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use boxwood_interval::Interval;
+
 use crate::{Expr, Graph, Node};
 
 impl Graph {
@@ -69,7 +71,33 @@ impl Graph {
         self.rebuild(&[root], |e, _| (e == old).then_some(new))[0]
     }
 
-    fn rebuild(&mut self, roots: &[Expr], swap: impl Fn(Expr, Node) -> Option<Expr>) -> Vec<Expr> {
+    /// `roots` with a variable for each interval constant, numbered from `first`, and the ranges of those.
+    pub fn lift_ranges(&mut self, roots: &[Expr], first: usize) -> (Vec<Expr>, Vec<Interval>) {
+        let (mut image, mut ranges) = (Vec::from_iter(self.expressions()), Vec::new());
+        let mut is_used = vec![false; self.size()];
+        roots.iter().for_each(|root| is_used[root.index()] = true);
+        for e in self.expressions().rev() {
+            let is_own = is_used[e.index()];
+            self.node(e).operands().for_each(|a| is_used[a.index()] |= is_own);
+        }
+        for e in self.expressions().filter(|e| is_used[e.index()]) {
+            image[e.index()] = match self.node(e) {
+                _ if !self.holds_range(e) => e,
+                Node::Number => {
+                    ranges.push(self.enclosure(e).unwrap_or(Interval::ENTIRE));
+                    self.variable(first + ranges.len() - 1)
+                }
+                node => self.build(node.map(|a| image[a.index()])),
+            };
+        }
+        (roots.iter().map(|root| image[root.index()]).collect(), ranges)
+    }
+
+    pub(crate) fn rebuild(
+        &mut self,
+        roots: &[Expr],
+        swap: impl Fn(Expr, Node) -> Option<Expr>,
+    ) -> Vec<Expr> {
         let mut image = vec![Self::ZERO; self.size()];
         for e in self.reachable(roots.iter().copied()) {
             let node = self.node(e);

@@ -29,3 +29,30 @@ pub fn refill<T: Clone>(vector: &mut Vec<T>, length: usize, value: T) {
     vector.clear();
     vector.resize(length, value);
 }
+
+/// The row and the column of each pivot of Gaussian elimination, the largest first, with the rows scaled alike.
+pub fn pivots(mut rows: Vec<Vec<f64>>) -> Vec<[usize; 2]> {
+    for row in &mut rows {
+        let size = largest(row).max(1e-300);
+        row.iter_mut().for_each(|x| *x /= size);
+    }
+    let mut found = Vec::new();
+    loop {
+        let entries = rows
+            .iter()
+            .enumerate()
+            .flat_map(|(i, row)| row.iter().enumerate().map(move |(j, x)| (x.abs(), i, j)));
+        let Some((_, i, j)) =
+            entries.filter(|own| own.0 > 1e-13).max_by(|a, b| a.0.total_cmp(&b.0))
+        else {
+            return found;
+        };
+        let own = std::mem::take(&mut rows[i]);
+        for row in rows.iter_mut().filter(|row| !row.is_empty()) {
+            let factor = -row[j] / own[j];
+            add_scaled(row, factor, &own);
+            row[j] = 0.0;
+        }
+        found.push([i, j]);
+    }
+}

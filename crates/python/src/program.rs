@@ -120,6 +120,23 @@ impl Program {
                     .map_err(|why| format!("{text:?} is not a number: {}", why.message()))?,
             },
             ("double", _) => text.parse().ok().and_then(|x| graph.double(x)).ok_or(None)?,
+            ("interval", &[low, high]) => {
+                let ends = [self.real(low)?, self.real(high)?]
+                    .map(|end| self.problem.graph.enclosure(end));
+                let range =
+                    ends[0].zip(ends[1]).map(|(low, high)| Interval::new(low.lo(), high.hi()));
+                let why = "an interval needs two numbers, the lesser first".to_owned();
+                self.problem.graph.range(range.filter(|own| !own.is_empty()).ok_or(why)?)
+            }
+            ("mark", &[a]) => {
+                let a = self.real(a)?;
+                self.problem.graph.mark(a)
+            }
+            ("derivative", &[f, ref marks @ ..]) => {
+                let (f, marks): (_, Result<Vec<_>, _>) =
+                    (self.real(f)?, marks.iter().map(|&a| self.real(a)).collect());
+                self.problem.graph.derivative_by(f, &marks?).ok_or(None)?
+            }
             ("pi", _) => graph.pi(),
             ("undefined", _) => graph.undefined(),
             ("less" | "less-equal" | "same" | "and" | "or" | "not", _) => {

@@ -78,7 +78,7 @@ impl Ledger {
 
     pub fn offer(&self, witness: Witness) {
         let mut entries = self.entries();
-        if witness.upper < self.upper() && self.model.objective.is_some() {
+        if witness.upper < self.upper() && self.model.seeks_optimum() {
             self.upper.store(witness.upper.to_bits(), Relaxed);
             entries.incumbent = Some(witness);
         }

@@ -19,12 +19,12 @@ pub mod tape;
 pub mod taylor;
 mod verdict;
 
-pub use answer::{Adviser, Answer, Searched, Walls, shadow};
+pub use answer::{Adviser, Answer, Searched, Walls, components, shadow};
 pub use context::{Context, Precision, Workspace};
 pub use ledger::{Ledger, Tally};
 pub use problem::{Algebra, Block, Gap, Parts, Prepared, Question};
 pub use propagate::Patience;
-pub use prove::{Basis, Certifier, Prover};
+pub use prove::{AlgebraicPoint, Basis, Certifier, Prover};
 pub use region::{Region, narrowing, slices};
 pub use verdict::{Doubt, Found, Incumbent, PendingBox, Proof, Solution, Witness};
 

@@ -32,7 +32,7 @@ pub enum Doubt {
     Overdetermined,
     /// The box is on a curve, a surface or the border of a region.
     Paving,
-    /// The box reaches beyond the largest double.
+    /// The box is too far out to be excluded.
     Unbounded,
     /// The box may hold an optimiser, but no feasible point with such a value was proved in it.
     NoWitness,

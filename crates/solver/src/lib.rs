@@ -13,7 +13,8 @@ mod testing;
 
 pub use boxwood_numeric::{Control, Stop};
 pub use boxwood_rigour::{Doubt, Found, Incumbent, PendingBox, Proof, Solution};
-pub use outcome::{Outcome, Progress, Snapshot};
+pub use boxwood_tuning::widths::DEFAULT_PRECISION;
+pub use outcome::{NearMiss, Outcome, Progress, Snapshot};
 pub use settings::{Filter, Gradient, Optima, Relaxation, Settings, Split};
 pub use solver::Solver;
 pub use statistics::{ContractorStatistics, Statistics};

@@ -22,7 +22,19 @@ pub struct Outcome {
     pub precision: f64,
     /// The solver chose a coarse precision for a paving.
     pub coarse: bool,
+    /// For each box of a complete paving, its component.
+    pub components: Vec<usize>,
+    /// If those are curves: pairs of boxes that touch, which span each.
+    pub links: Vec<[usize; 2]>,
+    pub near_miss: Option<NearMiss>,
     pub statistics: Statistics,
+}
+
+/// A point near which surplus equations that have no solution all miss by at most `residual`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct NearMiss {
+    pub point: Vec<f64>,
+    pub residual: f64,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -77,6 +77,7 @@ named! {
         One = "one",
         Local = "local",
         Stationary = "stationary",
+        Minima = "minima",
     }
 }
 

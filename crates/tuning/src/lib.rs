@@ -77,6 +77,9 @@ pub mod algebra {
     pub const MOST_BEZOUT: f64 = 1100.0;
     /// The bits of a coefficient from which the algebra counts as swollen.
     pub const SWOLLEN: usize = 1500;
+    /// The most singular roots that are written out, and the most variables for which a determinant picks them.
+    pub const MOST_SINGULAR: usize = 100;
+    pub const MOST_WITH_DETERMINANT: usize = 8;
     /// The most complex roots whose matrix is formed.
     pub const MOST_ROOTS: usize = 1100;
     /// The most linear forms that are tried, and the most Newton steps from an eigenvector.
@@ -321,6 +324,28 @@ pub mod shaving {
     pub const ACID_USEFUL: f64 = 0.002;
 }
 
+/// Newton's method from scattered points.
+pub mod multistart {
+    /// It begins after so many operations of a search, and then has a share of them: the greater while
+    /// a model without bounds has no root.
+    pub const FROM: u64 = 3_000_000;
+    pub const SHARES: [f64; 2] = [0.015, 0.3];
+}
+
+/// Chains of equations.
+pub mod shooting {
+    pub const LEAST_VARIABLES: usize = 100;
+    pub const LONGEST_ROW: usize = 8;
+    /// The most calls, and again for each root that is found. On a chaotic chain they would never end.
+    pub const MOST_CALLS: u64 = 1000;
+    /// Each slice that is excluded earns one unit, and each call costs three. It stops for good when none are left.
+    pub const CREDIT: u32 = 30;
+    /// It stops too if, below the first relative width, fewer than so many variables follow the one that is sliced.
+    pub const UNSTABLE: [f64; 2] = [0.1, 20.0];
+    /// The schedule takes over below this relative width.
+    pub const NARROW: f64 = 1e-7;
+}
+
 /// The linear relaxation.
 pub mod relaxation {
     /// `Goal::Promising` passes over variables whose bounds have lately moved less than this.
@@ -357,6 +382,22 @@ pub mod newton {
     pub const MOST_UNKNOWNS: usize = 300;
     /// A constraint or bound counts as active at the incumbent within this distance.
     pub const NEAR: f64 = 1e-6;
+}
+
+/// Proofs beyond Newton's test.
+pub mod proof {
+    /// The operations that may go into the relations among surplus equations.
+    pub const RELATING: usize = 30_000_000;
+    /// The most pieces into which interval constants are cut for a proof, and for a narrower box. That is sought
+    /// while it may be wider than the roots' range by this share.
+    pub const PIECES: [usize; 2] = [2000, 400];
+    pub const EXCESS: f64 = 0.02;
+    /// The proofs for all values of interval constants that may fail, before they are tried ever more rarely.
+    pub const FAILURES: u64 = 4;
+    /// The most variables and constraints for which a dense elimination in intervals is tried.
+    pub const MOST_DENSE: usize = 200;
+    /// A box on a curve that is not proved is split down to this share of the precision.
+    pub const FINEST: f64 = 0.1;
 }
 
 /// Elimination on lanes.
@@ -520,6 +561,9 @@ pub mod answer {
     pub const WIDEST_GAP: [f64; 2] = [5e-3, 1e-4];
     /// A variable whose whole range is tiny is measured against this multiple of that, and not against 1.
     pub const TINY_RANGE: f64 = 1e3;
+    /// Surplus equations that miss by less than this are reported as a near miss, if so many operations find it.
+    pub const NEAR_MISS: f64 = 0.02;
+    pub const NEAR_MISS_EFFORT: u64 = 3_000_000;
     /// The operations that the searches for witnesses may take, and that when time is short.
     pub const EFFORT: [u64; 2] = [2_000_000_000, 20_000_000];
 }

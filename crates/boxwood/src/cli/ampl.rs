@@ -120,7 +120,7 @@ fn answer(search: &mut Search) -> (Code, Option<Vec<f64>>, String) {
     // A model may well be feasible without having a stationary point.
     let excluded = point.is_none()
         && outcome.objective().is_none()
-        && outcome.subject.goal != Goal::StationaryPoints;
+        && !matches!(outcome.subject.goal, Goal::StationaryPoints | Goal::LocalOptimisers);
     let code = match (outcome.is_complete(), feasible) {
         (false, true) => Code::StoppedWithPoint,
         (false, false) => Code::StoppedWithoutPoint,

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use plotters::prelude::*;
 
 use super::frame::{self, Axis, COLOURS};
-use crate::{Bounds, Error, Outcome, Proof};
+use crate::{Bounds, Error, Outcome, Proof, Solution};
 
 /// The least side of a box, in pixels: isolated ones must catch the eye, a paving's only show.
 const MARKER: i32 = 7;
@@ -53,6 +53,21 @@ pub fn boxes(outcome: &Outcome, Axes(across, up): Axes) -> Result<String, Error>
 
     frame::draw(title, [horizontal, vertical], &legend, |frame| {
         for (row, (proof, _, colour)) in layers.enumerate() {
+            let (x, y) = frame.sample(row);
+            if let Some(up) = up.filter(|_| !outcome.links.is_empty() && proof == Proof::Exists) {
+                let pixel = |own: &Solution| {
+                    frame.pixel(
+                        own.bounds[across].midpoint() / x_unit,
+                        own.bounds[up].midpoint() / y_unit,
+                    )
+                };
+                let lines =
+                    outcome.links.iter().map(|pair| pair.map(|at| pixel(&outcome.solutions[at])));
+                for ends in BTreeSet::from_iter(lines).into_iter().chain([[(x, y), (x + 22, y)]]) {
+                    frame.page.draw(&PathElement::new(ends, colour.stroke_width(2)))?;
+                }
+                continue;
+            }
             let least = if outcome.paving && proof != Proof::Unique { GRAIN } else { MARKER };
             // Boxes that fall on the same pixels are drawn once.
             let mut rectangles = BTreeSet::new();
@@ -64,7 +79,6 @@ pub fn boxes(outcome: &Outcome, Axes(across, up): Axes) -> Result<String, Error>
                 let (xs, ys) = (at_least(least, left, right), at_least(least, top, bottom));
                 rectangles.insert([(xs.0, ys.0), (xs.1, ys.1)]);
             }
-            let (x, y) = frame.sample(row);
             for corners in rectangles.into_iter().chain([[(x + 6, y - 5), (x + 16, y + 5)]]) {
                 frame.page.draw(&Rectangle::new(corners, colour.filled()))?;
                 if proof == Proof::Inner {

@@ -6,7 +6,7 @@ use boxwood_solver::{ContractorStatistics, Stop};
 use serde_core::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::ser::Formatter;
 
-use crate::{Bounds, Outcome, Solution};
+use crate::{Bounds, Outcome, Proof, Solution};
 
 /// Writes a document, and a line end.
 pub fn write_json(mut out: impl Write, value: &impl Serialize) -> io::Result<()> {
@@ -37,6 +37,10 @@ impl Serialize for Json<'_, Outcome> {
             optional(&mut map, "gap_closed", outcome.gap_closed())?;
             map.serialize_entry("local", &outcome.local)?;
         }
+        if let Some(miss) = &outcome.near_miss {
+            map.serialize_entry("nearest_point", &miss.point)?;
+            map.serialize_entry("nearest_residual", &miss.residual)?;
+        }
         optional(&mut map, "precision", outcome.precision)?;
         map.serialize_entry("paving", &outcome.paving)?;
         map.serialize_entry("statistics", &Statistics(outcome))?;
@@ -64,8 +68,12 @@ where
 impl Serialize for Json<'_, Solution> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
-        map.serialize_entry("proof", &format_args!("{}", self.0.proof()))?;
+        // Readers of this format take a `unique` box for a point.
+        let proof = if self.0.moves { Proof::Exists } else { self.0.proof() };
+        map.serialize_entry("proof", &format_args!("{proof}"))?;
+        optional(&mut map, "one_for_each_value", self.0.moves.then_some(true))?;
         optional(&mut map, "reason", self.0.reason())?;
+        optional(&mut map, "component", self.0.component())?;
         map.serialize_entry("box", &Json(self.0.bounds()))?;
         map.end()
     }

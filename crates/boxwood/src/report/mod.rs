@@ -29,7 +29,9 @@ pub fn explain(doubt: Doubt) -> (&'static str, &'static str) {
         }
         Doubt::Overdetermined => ("overdetermined", "there are more equations than variables"),
         Doubt::Paving => ("paving", "on a curve, a surface or the border of a region"),
-        Doubt::Unbounded => ("unbounded", "reaches beyond the largest double"),
+        Doubt::Unbounded => {
+            ("unbounded", "too far out to be excluded; bounds on the variables would settle it")
+        }
         Doubt::NoWitness => {
             ("no-witness", "no feasible point with an optimal value was proved here")
         }

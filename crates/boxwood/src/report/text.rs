@@ -33,22 +33,54 @@ impl Display for Text<'_> {
             optimum(f, outcome, sense)?;
             open_gap(outcome).iter().try_for_each(|why| writeln!(f, "{why}"))?;
         }
-        if let Some(precision) = outcome.precision.filter(|_| outcome.coarse) {
-            if !outcome.paving {
-                writeln!(
-                    f,
-                    "The boxes were narrowed to a precision of {precision:.1e} only. Give --precision for another."
-                )?;
-                return writeln!(f, "{}", closing_line(outcome));
-            }
-            writeln!(
-                f,
-                "The boxes are a paving, at a precision of {precision:.1e} chosen from the domain. \
-                 Give --precision for another."
-            )?;
-        }
+        remarks(f, outcome)?;
         writeln!(f, "{}", closing_line(outcome))
     }
+}
+
+/// What the reader should know beside the boxes.
+fn remarks(f: &mut Formatter, outcome: &Outcome) -> fmt::Result {
+    let is_vague =
+        outcome.coarse && outcome.solutions.iter().any(|own| own.proof() != Proof::Unique);
+    match outcome.precision.filter(|_| is_vague) {
+        Some(precision) if outcome.paving => writeln!(
+            f,
+            "The boxes are a paving, at a precision of {precision:.1e} chosen from the domain. \
+             Give --precision for another."
+        )?,
+        Some(precision) => writeln!(
+            f,
+            "The boxes were narrowed to a precision of {precision:.1e} only. Give --precision for another."
+        )?,
+        None => {}
+    }
+    if let Some(last) =
+        outcome.solutions.iter().filter_map(Solution::component).max().filter(|&last| last > 0)
+    {
+        writeln!(
+            f,
+            "They form {}, which no path of solutions joins.",
+            count(last + 1, "component")
+        )?;
+    }
+    if let Some(miss) = &outcome.near_miss {
+        // Two digits could round it down by a twentieth.
+        let most = 1.06 * miss.residual;
+        writeln!(
+            f,
+            "There are more equations than variables, and all of them hold to within {most:.1e} near:"
+        )?;
+        outcome
+            .variables()
+            .zip(&miss.point)
+            .try_for_each(|(name, x)| writeln!(f, "  {name} = {x}"))?;
+        writeln!(
+            f,
+            "If the data are rounded, minimise the sum of the squares of the differences, \
+             or give each rounded number as an interval."
+        )?;
+    }
+    Ok(())
 }
 
 fn contraction(f: &mut Formatter, outcome: &Outcome) -> fmt::Result {
@@ -118,6 +150,7 @@ fn meaning(verdict: Verdict, goal: Goal) -> (&'static str, &'static str) {
         (_, Goal::Optimum(..)) => {
             ("SAFE", "holds a feasible point whose value is within the bounds below")
         }
+        (_, Goal::LocalOptimisers) => ("SAFE", "holds a strict local optimiser"),
         (Verdict::Unique, Goal::StationaryPoints) => ("SAFE", "holds exactly one stationary point"),
         (Verdict::Exists, Goal::StationaryPoints) => {
             ("SAFE", "holds at least one stationary point")
@@ -236,6 +269,7 @@ fn conclusion(outcome: &Outcome) -> String {
     let (goal, tally) = (outcome.subject.goal, tally(outcome));
     let sought = match goal {
         Goal::StationaryPoints => "stationary point",
+        Goal::LocalOptimisers => "local optimiser",
         Goal::Optimum(..) => "global optimiser",
         _ => "solution",
     };

@@ -121,7 +121,7 @@ impl<'a> Reader<'a> {
 /// What to write for a name from another language.
 fn habit(name: &str) -> Option<&'static str> {
     Some(match name {
-        "i" | "j" => "declare it, or write `I` for the imaginary unit",
+        "i" | "j" => "a `Sum` covers only the product after it; for the imaginary unit, write `I`",
         "j0" | "j1" | "jv" | "jn" | "y0" | "y1" | "yv" | "iv" | "kv" => {
             "declare it, or write `besselj(n, x)`, `bessely`, `besseli` or `besselk`"
         }

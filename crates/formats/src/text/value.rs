@@ -203,7 +203,8 @@ impl Reader<'_> {
         let exact = graph.exact(e).and_then(|value| value.to_integer());
         exact.or(proved.filter(|x| x.fract() == 0.0).map(|x| x as i64)).ok_or_else(|| {
             let about = graph.enclosure(e).map_or(f64::NAN, Interval::mid);
-            Fault::new(at, format!("expected an integer of at most 18 digits, found {about:?}"))
+            let length = if about.abs() < 1e18 { "" } else { " of at most 18 digits" };
+            Fault::new(at, format!("expected an integer{length}, found {about:?}"))
         })
     }
 

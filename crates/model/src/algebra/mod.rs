@@ -5,6 +5,7 @@ mod ideal;
 mod polynomial;
 mod relations;
 mod ring;
+mod syzygies;
 
 pub use dashu_int::IBig as Integer;
 pub use expand::Expansion;
@@ -12,3 +13,4 @@ pub use ideal::Ideal;
 pub use polynomial::{Polynomial, Work, quotient};
 pub use relations::Relations;
 pub use ring::{Monomial, Ring};
+pub use syzygies::Syzygies;

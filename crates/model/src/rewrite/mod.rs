@@ -8,6 +8,7 @@ mod combine;
 mod common_sums;
 mod convex;
 mod curve;
+mod differences;
 mod factor;
 mod forms;
 mod limits;
@@ -82,6 +83,7 @@ impl Rewritten {
         let mut ranges = vec![Interval::ZERO; zero.len()];
         ranges.resize(zero.len() + negative.len(), Interval::NON_POSITIVE);
         roots.extend(zero.into_iter().chain(negative));
+        roots = differences::share(&mut forms, &roots);
         roots = common_sums::share_majorities(&mut forms, &roots);
         roots = common_sums::share_subsets(&mut forms, &roots);
         roots = factor::factor(&mut forms, &roots);

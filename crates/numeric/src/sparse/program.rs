@@ -228,7 +228,7 @@ impl LinearProgram {
         sift(&mut self.bounds, width, keep);
         sift(&mut self.columns, width, keep);
         sift(&mut self.rows, 0, keep);
-        for column in &mut self.columns {
+        for column in self.columns.iter_mut().chain([&mut self.duals, &mut self.ray]) {
             column.retain(|entry| keep[entry.0 as usize]);
             column.iter_mut().for_each(|entry| entry.0 = renamed[entry.0 as usize]);
         }

@@ -3,12 +3,14 @@
 //! Which boxes are shown as one is a suggestion. Merging only enlarges them, so it loses nothing. A box keeps
 //! the claim of uniqueness only if it is known to hold one solution at most, and meets no other.
 
+mod components;
 mod local;
 mod separable;
 
 use boxwood_interval::{Interval, Regularity};
 use boxwood_model::Evaluator;
 
+pub use components::components;
 pub use local::Walls;
 pub use separable::Searched;
 
@@ -99,7 +101,7 @@ impl Ledger {
         adviser: &mut dyn Adviser,
     ) -> Answer {
         let least = self.audit(pending);
-        let optimises = self.model.objective.is_some();
+        let optimises = self.model.seeks_optimum();
         let mut answer = if optimises { self.optima(least, adviser) } else { self.roots(adviser) };
         let one = self.model.problem.pragmas.one_solution && self.tally().proved > 0;
         answer.complete = least.is_none() || one;
@@ -132,10 +134,17 @@ impl Ledger {
             // A member that isolates the whole group speaks for all of it.
             let isolating = members.iter().filter(|found| within(&hull, &found.isolation));
             let speaker = isolating.min_by_key(|found| !found.proof.is_proved());
-            let bounds = speaker.map_or(hull.clone(), |found| found.bounds.clone());
-            let is_inside = |point: Witness| within(&point.bounds, &bounds);
-            let proved = members.iter().any(|found| found.proof.is_proved())
-                || adviser.witness(&bounds, f64::INFINITY, None).is_some_and(is_inside);
+            let mut bounds = speaker.map_or(hull.clone(), |found| found.bounds.clone());
+            let mut proved = members.iter().any(|found| found.proof.is_proved());
+            let wanted = !proved && self.model.objective.is_none();
+            if let Some(point) =
+                wanted.then(|| adviser.witness(&bounds, f64::INFINITY, None)).flatten()
+            {
+                let stays_alone =
+                    speaker.is_none_or(|found| within(&point.bounds, &found.isolation));
+                proved = stays_alone && overlap(&point.bounds, &bounds);
+                enlarge(&mut bounds, if proved { &point.bounds } else { &[] });
+            }
             let proof = match speaker {
                 Some(_) if proved => Proof::Unique,
                 None if proved => Proof::Exists,

@@ -53,14 +53,14 @@ impl FirstOrder {
     }
 }
 
-pub(super) fn is_smooth(cx: &mut Context, evaluator: &mut Evaluator, bounds: &[Interval]) -> bool {
+pub(crate) fn is_smooth(cx: &mut Context, evaluator: &mut Evaluator, bounds: &[Interval]) -> bool {
     evaluator.evaluate(bounds);
     cx.meter.charge(6 * evaluator.size());
     cx.model.problem.roots().all(|root| evaluator.regularity(root) == Regularity::Smooth)
 }
 
 /// Whether `x` may reach the lower bound of a variable, and the upper one.
-fn touches(model: &Prepared, variable: usize, x: Interval) -> [bool; 2] {
+pub(crate) fn touches(model: &Prepared, variable: usize, x: Interval) -> [bool; 2] {
     let inner = model.problem.inner_domain(variable);
     [inner.is_empty() || x.lo() <= inner.lo(), inner.is_empty() || x.hi() >= inner.hi()]
 }

@@ -5,7 +5,7 @@ mod batch;
 mod cases;
 mod cuts;
 mod discs;
-mod first_order;
+pub(crate) mod first_order;
 mod implications;
 mod integer_cuts;
 mod linearise;

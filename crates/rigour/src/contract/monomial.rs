@@ -6,6 +6,7 @@ use boxwood_interval::{Binary, Interval, Unary};
 use super::cuts::Cut;
 use crate::problem::Prepared;
 use crate::region::Region;
+use crate::region::inside;
 use crate::tape::{Function, Slot, Step};
 
 /// The most factors that are followed.
@@ -109,7 +110,8 @@ impl Monomial {
 
     /// The tangent near a point.
     pub fn tangent(&self, point: &[f64]) -> Option<Cut> {
-        let at = |slot: Slot| Interval::point(point[slot as usize].max(1e-4).min(1e100));
+        let at =
+            |slot: Slot| Interval::point(inside(Interval::new(1e-4, 1e100), point[slot as usize]));
         let Product { coefficient, powers } = &self.product;
         let value = powers
             .iter()

@@ -1,5 +1,6 @@
 //! Interval Newton, and the linear algebra under it.
 
+pub(crate) mod gauss;
 mod jacobian;
 mod lanes;
 mod minorant;

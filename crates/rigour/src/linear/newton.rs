@@ -9,8 +9,10 @@ use boxwood_interval::Interval;
 use boxwood_interval::lanes::{Backend, kernel};
 use boxwood_model::Compensated;
 use boxwood_numeric::Meter;
-use boxwood_tuning::newton::{LARGEST_DENSE, LONGEST_INLINED, MOST_CELLS, SMALL};
+use boxwood_tuning::newton::{LARGEST_DENSE, LONGEST_INLINED, MOST_CELLS, SCALAR, SMALL};
+use boxwood_tuning::proof::MOST_DENSE;
 
+use super::gauss::Matrix;
 use super::preconditioned::Preconditioned;
 use super::sparse::Elimination;
 use super::{Jacobian, Solved};
@@ -148,6 +150,35 @@ impl Newton<'_, '_> {
         self.prepare(bounds);
         self.assemble(Purpose::Narrow);
         self.space.assembled
+    }
+
+    /// The same by rows, with no empty entry.
+    pub fn matrix(&mut self, bounds: &[Interval]) -> Option<Matrix> {
+        let (rows, columns) = (self.block.equations.len(), self.block.variables.len());
+        (rows + columns <= MOST_DENSE && (rows * columns == 0 || self.form_jacobian(bounds)))
+            .then_some(())?;
+        self.meter.charge(SCALAR * rows * columns * rows.min(columns));
+        let entry = |i, j| Some(self.space.entry(i, j)).filter(|x| !x.is_empty());
+        (0..rows).map(|i| (0..columns).map(|j| entry(i, j)).collect()).collect()
+    }
+
+    /// Moves the block's variables from their middles towards a root, as a hint.
+    pub fn approach(&mut self, bounds: &mut [Interval]) -> Option<()> {
+        let variables = self.block.variables.iter().map(|&variable| variable as usize);
+        for _ in 0..12 {
+            variables.clone().for_each(|j| bounds[j] = Interval::point(bounds[j].mid()));
+            let before = bounds.to_vec();
+            matches!(self.step(bounds, Purpose::Prove), Solved::Enclosed | Solved::Inside)
+                .then_some(())?;
+            let is_near = |j: usize| {
+                (bounds[j].mid() - before[j].mid()).abs()
+                    <= bounds[j].width() + 1e-7 * bounds[j].mag() + 1e-30
+            };
+            if variables.clone().all(is_near) {
+                return Some(());
+            }
+        }
+        None
     }
 
     /// Fills the dense matrix with the Jacobian by the block's variables, by the chain rule.

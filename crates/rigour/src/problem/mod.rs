@@ -30,6 +30,8 @@ pub struct Question {
     pub tolerance: f64,
     /// The stationary points are wanted, and not the optimum.
     pub stationary: bool,
+    /// All local optimisers are wanted, so that no point cuts off another.
+    pub minima: bool,
     pub backend: Backend,
     pub algebra: Algebra,
 }
@@ -40,6 +42,7 @@ pub struct Algebra {
     pub invert: fn(Backend, &mut Inversion, &mut Meter),
     pub shifted_factor: fn(&[f64], &[f64]) -> Option<Numbers>,
     pub least_squares: fn(&[Numbers], usize) -> Option<Numbers>,
+    pub pivots: fn(Vec<Numbers>) -> Vec<[usize; 2]>,
     pub decompose: fn(&System, &Block) -> Parts,
     /// Whether linear enclosures should copy a definition into its users.
     pub inline: fn(&Prepared, usize) -> bool,

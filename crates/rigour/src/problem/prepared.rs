@@ -50,7 +50,15 @@ impl Prepared {
         let sizes = problem.constraints.split_off(given);
         let stationary =
             question.stationary.then(|| Stationary::transform(&mut problem)).transpose()?;
-        let slack = if problem.objective.is_some() { question.tolerance } else { 0.0 };
+        let integer = problem.variables.iter().find(|variable| variable.integer);
+        if let Some(variable) = integer.filter(|_| question.minima && problem.objective.is_some()) {
+            return Err(format!(
+                "local optimisers need real variables, but `{}` is an integer",
+                variable.name
+            ));
+        }
+        let slack =
+            if problem.objective.is_some() && !question.minima { question.tolerance } else { 0.0 };
         let (sharing, rewrite) = (question.sharing, question.sharing == Sharing::Everything);
         let variables = problem.variables.len();
         let mut domain: Vec<Interval> =
@@ -191,6 +199,11 @@ impl Prepared {
                 && system.inputs_of(tape).iter().all(|&a| whole[a as usize]);
         }
         whole
+    }
+
+    /// Whether better points make worse ones unwanted.
+    pub fn seeks_optimum(&self) -> bool {
+        self.objective.is_some() && !self.question.minima
     }
 
     /// Whether some integer variable is not fixed.

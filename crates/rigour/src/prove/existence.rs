@@ -69,7 +69,13 @@ impl Newton<'_, '_> {
                 |root: &[Interval], j: usize| root[j].width() < 1e-3 * bounds[j].mag().max(least);
             match self.step_with(&mut root, Purpose::Prove, accurately) {
                 Solved::Inside => {
-                    let survives = self.refine(&mut root, precision, accurately);
+                    // From so small a box, the image is nearly all rounding error already.
+                    let is_final = |j: usize| {
+                        isolation[j].width() <= 1e-5 * root[j].mig()
+                            && root[j].width() <= 1e3 * precision * root[j].mig()
+                    };
+                    let survives = variables.clone().all(is_final)
+                        || self.refine(&mut root, precision, accurately);
                     return Some(Isolated { root: survives.then_some(root), isolation });
                 }
                 solved if solved == Solved::Empty || !overlap(&root, &isolation) => {
@@ -84,7 +90,7 @@ impl Newton<'_, '_> {
     }
 
     /// Only an equation beyond those of the proof can fail here.
-    fn refine(&mut self, root: &mut [Interval], precision: f64, accurately: bool) -> bool {
+    pub fn refine(&mut self, root: &mut [Interval], precision: f64, accurately: bool) -> bool {
         let (variables, mut before) = (&self.block.variables, f64::INFINITY);
         for _ in 0..8 {
             let sides = variables.iter().map(|&variable| root[variable as usize]);

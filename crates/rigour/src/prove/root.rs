@@ -3,9 +3,14 @@
 use boxwood_interval::Interval;
 use boxwood_model::{Demand, Reading};
 use boxwood_tuning::newton::REMEMBERED;
+use boxwood_tuning::proof::FAILURES;
 
 use super::check::{Check, Checker};
 use super::existence::Isolated;
+use super::minimum::Minima;
+use super::parametric::Parametric;
+use super::surface::{point_near, square_part};
+use super::surplus::Surplus;
 use crate::context::Context;
 use crate::linear::{Purpose, Solved};
 use crate::problem::Block;
@@ -17,6 +22,11 @@ use crate::verdict::{Doubt, Incumbent, Proof, Witness, overlap, within};
 pub struct Prover {
     checker: Option<Checker>,
     recent: Vec<Vec<Interval>>,
+    surplus: Surplus,
+    minima: Option<Minima>,
+    parametric: Option<Option<Parametric>>,
+    /// The regions that could have had a proof for all values of interval constants, and those that failed.
+    attempts: [u64; 2],
 }
 
 fn is_allowed(cx: &Context, bounds: &[Interval]) -> bool {
@@ -93,17 +103,28 @@ impl Prover {
     pub fn conclude(&mut self, cx: &mut Context, region: &mut Region, fine: bool) -> Option<Doubt> {
         let (model, variables) = (cx.model, cx.model.variables());
         self.is_new(cx, region).then_some(())?;
-        if model.objective.is_some() {
+        if model.seeks_optimum() {
             return self.test_whole(cx, region).then_some(Doubt::NoWitness);
         }
         if !region[..variables].iter().all(|x| x.is_bounded()) {
             return Some(Doubt::Unbounded);
+        }
+        if model.objective.is_some() {
+            return self.conclude_minimum(cx, region);
         }
         let paving = model.is_underdetermined() || model.problem.has_parameters();
         // Beyond 2^53 a box that cannot be split holds several integers, each with its own root.
         let single = (0..variables).all(|j| !model.is_integer(j) || region[j].is_point());
         let precision = 1e-4 * cx.precision.relative.min(1e-8);
         let discrete = model.square.variables.is_empty();
+        if single && paving && !model.square.equations.is_empty() {
+            match (model.is_underdetermined(), model.problem.has_parameters()) {
+                (true, false) => self.conclude_on_surface(cx, region),
+                (false, true) => self.conclude_for_all_values(cx, region),
+                _ => None,
+            };
+            region.open.then_some(())?;
+        }
         let isolated = (single && !paving && !discrete)
             .then(|| cx.newton(&model.square).isolate(region, precision, fine));
         let Some(Isolated { root, mut isolation }) = isolated.flatten() else {
@@ -118,6 +139,10 @@ impl Prover {
         // The root found may be a neighbour's, and the region may reach beyond its isolation.
         let explained = within(region, &isolation);
         if let Some(mut root) = root.filter(|root| overlap(&root[..variables], region)) {
+            let is_wide = |x: &Interval| x.width() > cx.precision.relative * x.mig().max(1.0);
+            if !fine && root[..variables].iter().any(is_wide) {
+                cx.newton(&model.square).refine(&mut root, precision, true);
+            }
             let proof = self.judge(cx, &root, &isolation);
             if !explained && proof != Some(Proof::Unique) {
                 return Some(Doubt::Singular);
@@ -128,6 +153,97 @@ impl Prover {
             proof.inspect(|&proof| cx.ledger.record(proof, &root, &isolation, region.lower));
         }
         cx.settle(region, !explained).then_some(Doubt::Singular)
+    }
+
+    /// Follows Newton's method from any point, and enters a solution that it proves, if that is new.
+    pub fn seek(&mut self, cx: &mut Context, start: &[Interval]) -> Option<()> {
+        let (model, mut point) = (cx.model, cx.ledger.sample(start).bounds);
+        let is_single =
+            !model.has_integers() && !model.problem.has_parameters() && model.objective.is_none();
+        (is_single && !model.is_underdetermined() && point.iter().all(|x| !x.is_empty()))
+            .then_some(())?;
+        point[..model.variables()]
+            .iter_mut()
+            .enumerate()
+            .filter(|own| model.problem.is_fixed(own.0))
+            .for_each(|(j, x)| *x = model.domain[j]);
+        (0..3).find_map(|_| cx.newton(&model.square).approach(&mut point))?;
+        let Isolated { root, mut isolation } =
+            cx.newton(&model.square).isolate(&point, 1e-12, false)?;
+        isolation.truncate(model.variables());
+        let root = root.filter(|root| is_allowed(cx, root))?;
+        cx.meter.charge(cx.ledger.tally().proved);
+        let is_known = cx.ledger.entries().found.iter().any(|own| overlap(&own.bounds, &isolation));
+        (!is_known && self.judge(cx, &root, &isolation) == Some(Proof::Unique)).then_some(())?;
+        cx.ledger.record(Proof::Unique, &root, &isolation, f64::NEG_INFINITY);
+        Some(())
+    }
+
+    /// Whether a box that holds a root of the equations holds a solution.
+    fn is_solution(&mut self, cx: &mut Context, root: &[Interval]) -> bool {
+        is_allowed(cx, root) && self.check(cx, root, &cx.model.square.equations).0 == Check::Hold
+    }
+
+    /// Enters a region, enlarged to hold a box that is proved.
+    fn record_with(cx: &mut Context, region: &mut Region, proved: &[Interval]) {
+        let hull = Vec::from_iter(region.iter().zip(proved).map(|(x, &y)| x.hull(y)));
+        cx.ledger.record(Proof::Exists, &hull, &[], f64::NEG_INFINITY);
+        cx.settle(region, false);
+    }
+
+    fn conclude_minimum(&mut self, cx: &mut Context, region: &mut Region) -> Option<Doubt> {
+        let Some(conditions) = cx.model.conditions() else { return Some(Doubt::Paving) };
+        match self
+            .minima
+            .get_or_insert_with(|| Minima::new(cx.model, conditions))
+            .examine(cx, region)
+        {
+            Ok(Some(root)) => Self::record_with(cx, region, &root),
+            Ok(None) => _ = cx.settle(region, false),
+            Err(doubt) => return Some(doubt),
+        }
+        None
+    }
+
+    fn conclude_on_surface(&mut self, cx: &mut Context, region: &mut Region) -> Option<()> {
+        let (block, count) = (square_part(cx, region)?, cx.model.variables());
+        let point = [0.5, 0.01, 0.99].into_iter().find_map(|share| {
+            let point = point_near(cx, &block, region, share)?;
+            let mut hull = region.iter().zip(&point[..count]).map(|(x, &y)| (*x, x.hull(y)));
+            let is_near = hull.all(|(x, own)| {
+                own == x || own.width() < 0.999 * cx.precision.relative * own.mig().max(1.0)
+            });
+            (is_near && self.is_solution(cx, &point)).then_some(point)
+        })?;
+        Self::record_with(cx, region, &point);
+        Some(())
+    }
+
+    fn conclude_for_all_values(&mut self, cx: &mut Context, region: &mut Region) -> Option<()> {
+        let (model, [seen, failures]) = (cx.model, &mut self.attempts);
+        *seen += 1;
+        let is_square = model.square.equations.len() == model.square.variables.len();
+        (is_square && (*failures < FAILURES || seen.is_power_of_two())).then_some(())?;
+        *failures += 1;
+        let (root, isolation) = self
+            .parametric
+            .get_or_insert_with(|| Parametric::new(model))
+            .as_mut()?
+            .prove(cx, region)?;
+        self.is_solution(cx, &root).then_some(())?;
+        let is_known = cx
+            .ledger
+            .entries()
+            .found
+            .iter()
+            .any(|own| own.proof.is_proved() && overlap(&own.bounds, &root));
+        let Some(isolation) = isolation else {
+            return (!is_known).then(|| cx.ledger.record(Proof::Exists, &root, &[], region.lower));
+        };
+        cx.ledger.record(Proof::Unique, &root, &isolation, region.lower);
+        self.attempts[1] -= u64::from(!is_known);
+        self.recent.insert(0, isolation);
+        self.is_new(cx, region).then_some(())
     }
 
     /// What is known of the only root that the box `around` it can hold, unless it is no solution.
@@ -144,7 +260,10 @@ impl Prover {
                 (!self.is_on_face(cx, root, around)).then_some(Doubt::OnBound)
             }
             Check::Hold => {
-                (square.equations.len() > square.variables.len()).then_some(Doubt::Overdetermined)
+                let is_square = square.equations.len() == square.variables.len();
+                let own = (!is_square).then(|| self.surplus.prove(cx, root, around)).flatten();
+                (!is_square && !own.is_some_and(|own| self.is_solution(cx, &own)))
+                    .then_some(Doubt::Overdetermined)
             }
         };
         Some(doubt.map_or(Proof::Unique, Proof::Unproved))

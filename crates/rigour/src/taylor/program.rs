@@ -83,10 +83,9 @@ impl Program {
         // A long sum and its lower bound take their terms side by side.
         let mut stack: Vec<(usize, bool)> = results.iter().map(|&at| (at, false)).collect();
         let mut users = vec![Vec::new(); steps.len()];
-        for at in 0..steps.len() {
-            let is_eager =
-                matches!(steps[at], Step::Sum(..) | Step::Square(_) | Step::UnderSquare(_));
-            steps[at].operands().into_iter().filter(|_| is_eager).for_each(|a| users[*a].push(at));
+        for (at, step) in steps.iter_mut().enumerate() {
+            let is_eager = matches!(step, Step::Sum(..) | Step::Square(_) | Step::UnderSquare(_));
+            step.operands().into_iter().filter(|_| is_eager).for_each(|a| users[*a].push(at));
         }
         while let Some((at, is_ready)) = stack.pop() {
             if !is_ready && !is_placed[at] {

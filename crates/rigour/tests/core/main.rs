@@ -12,7 +12,7 @@ mod taylor;
 
 use boxwood_interval::lanes::Backend;
 use boxwood_model::Problem;
-use boxwood_numeric::{Control, Meter, cholesky, inverse};
+use boxwood_numeric::{Control, Meter, cholesky, dense, inverse};
 use boxwood_rigour::tape::Sharing;
 use boxwood_rigour::{Algebra, Context, Gap, Ledger, Question, Workspace};
 use fastrand::Rng;
@@ -21,6 +21,7 @@ const ALGEBRA: Algebra = Algebra {
     invert: inverse::invert,
     shifted_factor: cholesky::shifted_factor,
     least_squares: cholesky::least_squares,
+    pivots: dense::pivots,
     decompose: |_, _| Vec::new(),
     inline: |_, tape| tape % 2 == 0,
 };
@@ -32,6 +33,7 @@ fn question(rewrite: bool, backend: Backend) -> Question {
         gap: Gap::new(1e-6, false),
         tolerance: 0.0,
         stationary: false,
+        minima: false,
         backend,
         algebra: ALGEBRA,
     }

@@ -49,6 +49,7 @@ const NOISE: Algebra = Algebra {
     },
     shifted_factor: |matrix, _| Some(numbers(matrix.len()).iter().map(|x| 0.1 * x).collect()),
     least_squares: |_, size| Some(numbers(size)),
+    pivots: |rows| (0..below(..=rows.len())).map(|_| [below(..=rows.len()), below(..4)]).collect(),
     decompose: |system, _| (0..2).map(|_| [some(system.size), some(system.tapes.len())]).collect(),
     inline: |_, _| toss(),
 };

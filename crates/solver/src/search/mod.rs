@@ -14,7 +14,7 @@ use boxwood_interval::Interval;
 use boxwood_model::Problem;
 use boxwood_numeric::{Control, Stop};
 use boxwood_rigour::tape::Sharing;
-use boxwood_rigour::{Answer, Doubt, Ledger, PendingBox, Proof, Solution};
+use boxwood_rigour::{Answer, Doubt, Ledger, PendingBox, Proof, Solution, components};
 use boxwood_tuning::search::BRIEF;
 use boxwood_tuning::widths::DEFAULT_PRECISION;
 
@@ -23,6 +23,7 @@ use crate::settings::Settings;
 use crate::statistics::Statistics;
 use crate::strategy::answer::Advice;
 use crate::strategy::method::{Method, methods};
+use crate::strategy::near_miss::near_miss;
 use crate::strategy::question;
 use covering::Covering;
 use node::Node;
@@ -104,7 +105,7 @@ impl Search {
             }
         }
         let Self { ledger, settings, team, .. } = self;
-        if self.unseparated && ledger.model().objective.is_some() && settings.rewrite {
+        if self.unseparated && ledger.model().seeks_optimum() && settings.rewrite {
             self.unseparated =
                 !separable::separate(ledger, team, settings, control, &mut self.restored.0);
         }
@@ -127,7 +128,7 @@ impl Search {
 
     pub fn progress(&self) -> Progress {
         let (model, tally) = (self.ledger.model(), self.ledger.tally());
-        let bounds = model.objective.map(|_| {
+        let bounds = model.objective.filter(|_| model.seeks_optimum()).map(|_| {
             Interval::new(
                 self.rivals()
                     .fold(self.lower(), |most, rival| most.max(rival.lower()))
@@ -192,6 +193,19 @@ impl Search {
             orders.find(|order| order.is_ne()).unwrap_or(std::cmp::Ordering::Equal)
         });
         let (precision, statistics) = (self.team.pool.precision(), self.statistics());
+        let model = self.ledger.model();
+        let is_covered = complete && paving && pending == 0 && model.objective.is_none();
+        let (components, mut links) =
+            if is_covered { components(&solutions) } else { Default::default() };
+        if model.square.equations.is_empty()
+            || model.square.equations.len() + 1 != model.square.variables.len()
+        {
+            links.clear();
+        }
+        let is_surplus = model.objective.is_none()
+            && model.square.equations.len() > model.square.variables.len();
+        let near_miss =
+            (complete && solutions.is_empty() && is_surplus).then(|| near_miss(model)).flatten();
         let coarse = self.settings.precision.is_none() && precision > DEFAULT_PRECISION;
         Outcome {
             complete,
@@ -202,6 +216,9 @@ impl Search {
             paving,
             precision,
             coarse,
+            components,
+            links,
+            near_miss,
             statistics,
         }
     }

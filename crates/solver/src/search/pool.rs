@@ -125,7 +125,7 @@ impl Pool {
     pub fn review(&self, ledger: &Ledger, most_bytes: Option<usize>) {
         let (mut state, model) = (self.lock(), ledger.model());
         // An interval constant leaves a gap that no splitting closes.
-        let may_pave = model.objective.is_none() || model.problem.has_parameters();
+        let may_pave = !model.seeks_optimum() || model.problem.has_parameters();
         if may_pave && ledger.tally().unproved > state.written_off + PATIENCE {
             state.written_off += PATIENCE / 8;
             self.coarsen(10.0);
@@ -190,7 +190,7 @@ impl Pool {
 
     /// Whether workers should keep their boxes, and go depth first.
     pub fn is_crowded(&self, ledger: &Ledger) -> bool {
-        ledger.model().objective.is_none() || self.lock().queue.len() * self.box_bytes > QUEUE_BYTES
+        !ledger.model().seeks_optimum() || self.lock().queue.len() * self.box_bytes > QUEUE_BYTES
     }
 
     /// Takes back a worker's boxes and gives it the next, waiting for one if others are busy.

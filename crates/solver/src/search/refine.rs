@@ -2,10 +2,11 @@
 
 use boxwood_interval::Interval;
 use boxwood_rigour::{Context, Doubt, Precision};
+use boxwood_tuning::proof::FINEST;
 use boxwood_tuning::refine::{ALLOWANCE, NODES_FOR_GAP, STRIDE};
 
 use crate::strategy::stall::is_noise;
-use crate::strategy::widths::Widths;
+use crate::strategy::widths::{Widths, scale};
 
 /// What refining has cost and gained so far.
 #[derive(Default)]
@@ -33,6 +34,15 @@ impl Refining {
         doubt: Doubt,
         nodes: u64,
     ) -> Option<f64> {
+        let equations = cx.model().square.equations.len();
+        if doubt == Doubt::Paving && equations > 0 && self.nodes < nodes / 2 + ALLOWANCE.0 {
+            // A narrower box may lie near enough to a point of the curve, or within the reach of a proof.
+            let sides = cx.block.variables.iter().map(|&slot| bounds[slot as usize]);
+            let widest = sides.max_by(|a, b| a.width().total_cmp(&b.width()))?;
+            (widest.width() > FINEST * cx.precision.relative * scale(widest)).then_some(())?;
+            cx.precision = precision(cx.precision.relative, Some(0.6 * widest.width()));
+            return Some(cx.precision.absolute);
+        }
         let wanted = match doubt {
             // Where no feasible point can be proved, no amount of splitting closes the gap.
             Doubt::NoWitness => self.nodes < NODES_FOR_GAP + nodes / 2,

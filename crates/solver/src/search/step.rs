@@ -18,7 +18,9 @@ use crate::strategy::expansion::Expansions;
 use crate::strategy::hints::{Hints, Request};
 use crate::strategy::local::Heuristic;
 use crate::strategy::method::Method;
+use crate::strategy::multistart::Multistart;
 use crate::strategy::schedule::{self, Schedule};
+use crate::strategy::shooting::Shooting;
 use crate::strategy::split::{self, Origin, Splitter};
 use crate::strategy::widths::Widths;
 use crate::strategy::{analytic, stall};
@@ -33,6 +35,8 @@ pub struct Stepper {
     discs: Option<OnDiscs>,
     cutting: Option<BranchAndCut>,
     expansions: Option<Expansions>,
+    shooting: Option<Shooting>,
+    multistart: Option<Multistart>,
     may_batch: bool,
     batches: Option<Batches>,
     pub stack: Vec<Node>,
@@ -50,11 +54,13 @@ impl Stepper {
         Ok(Self {
             schedule: schedule::for_model(model, settings)?,
             splitter: split::for_model(model, settings),
-            heuristic: model.objective.map(|_| Heuristic::new(model)),
+            heuristic: model.seeks_optimum().then(|| Heuristic::new(model)),
             cases: ByCases::new(model),
             discs: OnDiscs::new(model).filter(|_| settings.is_automatic()),
             cutting: BranchAndCut::new(model),
             expansions: (method == Method::Expansion).then(|| Expansions::new(model)).flatten(),
+            shooting: settings.is_automatic().then(|| Shooting::new(model)).flatten(),
+            multistart: settings.is_automatic().then(|| Multistart::new(model)).flatten(),
             may_batch: settings.is_automatic(),
             accounts: ["split", "proof"].map(ContractorStatistics::named),
             prover,
@@ -76,6 +82,10 @@ impl Stepper {
             .extend(self.batches.as_ref().map(|batches| batches.statistics.clone()));
         statistics.contractors.extend(self.cutting.as_ref().map(|own| own.statistics.clone()));
         statistics.contractors.extend(self.expansions.as_ref().map(|own| own.statistics.clone()));
+        statistics.contractors.extend(self.shooting.as_ref().map(|own| own.statistics.clone()));
+        statistics.contractors.extend(
+            self.multistart.iter().map(|own| own.statistics.clone()).filter(|own| own.calls > 0),
+        );
         statistics.contractors.extend(self.accounts.clone());
         statistics
     }
@@ -84,6 +94,7 @@ impl Stepper {
     pub fn step(&mut self, cx: &mut Context, pool: &Pool) {
         let (asked, mut taken) = (pool.precision(), std::mem::take(&mut self.taken));
         cx.precision = refine::precision(asked, None);
+        self.multistart.iter_mut().for_each(|own| own.try_if_due(cx, &mut self.prover));
         if self.expansions.is_some() && self.expand(cx, pool, &mut taken) {
             self.taken = taken;
             return;
@@ -93,6 +104,9 @@ impl Stepper {
         self.heuristic.iter_mut().for_each(|heuristic| heuristic.follow(cx));
         if self.discs.is_some() {
             taken = taken.into_iter().filter_map(|node| self.on_discs(cx, node)).collect();
+        }
+        if self.shooting.is_some() && !on_lanes {
+            taken = taken.into_iter().filter_map(|node| self.by_shooting(cx, node)).collect();
         }
         if self.cutting.is_some() {
             taken = taken.into_iter().filter_map(|node| self.by_cutting(cx, node)).collect();
@@ -221,6 +235,19 @@ impl Stepper {
         None
     }
 
+    /// Gives the box back, unless shooting closes it or splits it.
+    fn by_shooting(&mut self, cx: &mut Context, mut node: Node) -> Option<Node> {
+        cx.block = &cx.model().whole;
+        let shooting = self.shooting.as_mut().filter(|_| node.refinement.is_none());
+        let Some(slot) = shooting.and_then(|own| own.narrow(cx, &mut node.region)) else {
+            return Some(node).filter(|node| node.region.is_open());
+        };
+        let region = split::bisect(cx, &mut node.region, slot, false);
+        (node.origin, node.forecast) = (Origin { depth: node.origin.depth + 1, slot: None }, None);
+        self.stack.extend([node.sibling(region), node]);
+        None
+    }
+
     /// Gives the box back, unless discs close it or split it.
     fn on_discs(&mut self, cx: &mut Context, mut node: Node) -> Option<Node> {
         let Some(discs) = &mut self.discs else { return Some(node) };
@@ -279,7 +306,7 @@ impl Stepper {
         let (model, asked) = (cx.model(), cx.precision.relative);
         cx.precision = refine::precision(asked, node.refinement);
         let survives =
-            if model.objective.is_some() { self.bound(cx, node) } else { self.prune(cx, node) };
+            if model.seeks_optimum() { self.bound(cx, node) } else { self.prune(cx, node) };
         let survives = survives && self.by_cases(cx, &mut node.region);
         cx.precision = refine::precision(asked, None);
         if !survives || cx.meter.stopped() {

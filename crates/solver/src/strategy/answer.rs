@@ -7,6 +7,7 @@ use boxwood_numeric::{Control, Meter};
 use boxwood_rigour::{Adviser, Certifier, Context, Doubt, Found, Ledger, Witness, Workspace};
 use boxwood_tuning::answer::EFFORT;
 
+use super::algebra::{SingularRoots, metered};
 use super::grouping::{groups, tiles};
 use super::local::{Finder, simplest};
 use super::widths::scale;
@@ -19,6 +20,7 @@ pub struct Advice<'a> {
     finder: Option<Finder>,
     certifier: Option<Certifier>,
     evaluator: Option<Evaluator>,
+    singular: Option<Option<SingularRoots>>,
     meter: Meter<'static>,
 }
 
@@ -36,6 +38,7 @@ impl<'a> Advice<'a> {
             finder: None,
             certifier: None,
             evaluator: None,
+            singular: None,
             meter,
         }
     }
@@ -81,6 +84,16 @@ impl<'a> Advice<'a> {
             }
             moved.then(|| certifier.at(model, &point, true, &mut self.meter))?
         })
+    }
+}
+
+impl Advice<'_> {
+    /// A multiple root of polynomials.
+    fn algebraic_witness(&mut self, bounds: &[Interval]) -> Option<Witness> {
+        let (model, work) = (self.ledger.model(), &mut metered(&mut self.meter, 2 * self.effort));
+        let singular =
+            self.singular.get_or_insert_with(|| SingularRoots::new(model, work)).as_ref()?;
+        singular.point_in(bounds).and_then(|point| point.prove(model, &singular.equations, work))
     }
 }
 
@@ -137,7 +150,7 @@ impl Adviser for Advice<'_> {
     ) -> Option<Witness> {
         let model = self.ledger.model();
         if model.objective.is_none() {
-            return self.simple_witness(bounds);
+            return self.simple_witness(bounds).or_else(|| self.algebraic_witness(bounds));
         }
         // A witness lies just inside the constraints, and so may be just outside a tight box.
         let widen = |(j, &x): (usize, &Interval)| {

@@ -1,5 +1,7 @@
 //! Which of the boxes that a search found are one answer.
 
+use std::collections::BTreeMap;
+
 use boxwood_interval::Interval;
 use boxwood_rigour::{Doubt, Found, Prepared, Proof, shadow};
 use boxwood_tuning::answer::{MOST_BOXES, TINY_RANGE, WIDEST_GAP, WIDEST_HEAP};
@@ -152,7 +154,10 @@ pub fn groups(model: &Prepared, found: &[Found], precision: f64, cut: f64) -> Ve
         }
         cluster
     });
-    let mut clusters = metric.gather(alone.collect());
+    let (far, near): (Vec<Cluster>, Vec<Cluster>) = alone.partition(|own| {
+        solving && found[own.members[0]].proof == Proof::Unproved(Doubt::Unbounded)
+    });
+    let mut clusters = metric.gather(near);
     clusters.retain(|cluster| {
         let paves = |&index: &usize| {
             matches!(found[index].proof, Proof::Inner | Proof::Unproved(Doubt::Paving))
@@ -169,7 +174,18 @@ pub fn groups(model: &Prepared, found: &[Found], precision: f64, cut: f64) -> Ve
     let split = |cluster| {
         if projected.is_some() { vec![cluster] } else { metric.around_roots(cluster, found) }
     };
-    clusters.into_iter().flat_map(split).map(|cluster| cluster.members).collect()
+    // What is too far out to be excluded is shown by the variable that is largest there, and its sign.
+    let mut regions = BTreeMap::<_, Vec<usize>>::new();
+    for Cluster { hull, members, .. } in far {
+        let largest = (0..hull.len()).max_by(|&a, &b| hull[a].mig().total_cmp(&hull[b].mig()));
+        regions.entry(largest.map(|j| (j, hull[j].lo() > 0.0))).or_default().extend(members);
+    }
+    clusters
+        .into_iter()
+        .flat_map(split)
+        .map(|cluster| cluster.members)
+        .chain(regions.into_values())
+        .collect()
 }
 
 /// Neighbouring pieces of a paving whose hull is still within the precision. A search that has coarsened its precision

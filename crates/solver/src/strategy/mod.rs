@@ -14,7 +14,10 @@ pub mod hints;
 mod inlining;
 pub mod local;
 pub mod method;
+pub mod multistart;
+pub mod near_miss;
 pub mod schedule;
+pub mod shooting;
 mod smear;
 pub mod split;
 pub mod stall;
@@ -22,7 +25,7 @@ mod weights;
 pub mod widths;
 
 use boxwood_interval::lanes::Backend;
-use boxwood_numeric::{cholesky, inverse};
+use boxwood_numeric::{cholesky, dense, inverse};
 use boxwood_rigour::{Algebra, Gap, Question};
 
 use crate::settings::{Optima, Settings};
@@ -35,10 +38,12 @@ pub fn question(settings: &Settings) -> Result<Question, String> {
         gap: Gap::new(settings.gap, settings.optima == Optima::One),
         tolerance: settings.equality_tolerance,
         stationary: settings.optima == Optima::Stationary,
+        minima: settings.optima == Optima::Minima,
         algebra: Algebra {
             invert: inverse::invert,
             shifted_factor: cholesky::shifted_factor,
             least_squares: cholesky::least_squares,
+            pivots: dense::pivots,
             decompose: blocks::decompose,
             inline: inlining::inline,
         },

@@ -7,7 +7,7 @@ use crate::random::Generator;
 use crate::support::{cover, holds, is_proved, meets, one_thread, point, read, seeds, solve, step};
 
 /// Each root is given by an enclosure, so a box may hold it only if they meet.
-fn judge(solutions: &[boxwood_solver::Solution], roots: &[Vec<Interval>], context: &str) {
+pub fn judge(solutions: &[boxwood_solver::Solution], roots: &[Vec<Interval>], context: &str) {
     for solution in solutions.iter().filter(|solution| is_proved(solution)) {
         assert!(roots.iter().any(|root| meets(&solution.bounds, root)), "no root: {context}");
         let held: Vec<_> = roots.iter().filter(|root| holds(&solution.bounds, root)).collect();

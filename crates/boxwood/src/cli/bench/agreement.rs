@@ -61,7 +61,12 @@ mod tests {
 
     fn roots(boxes: &[(f64, f64)]) -> Outcome {
         let verdict = boxwood_solver::Proof::Unique;
-        let root = |&(lo, hi): &(f64, f64)| Solution { verdict, bounds: vec![Bounds { lo, hi }] };
+        let root = |&(lo, hi): &(f64, f64)| Solution {
+            component: None,
+            moves: false,
+            verdict,
+            bounds: vec![Bounds { lo, hi }],
+        };
         let empty = Outcome::unstarted(Subject::UNREAD, Stop::Complete, Default::default());
         Outcome { solutions: boxes.iter().map(root).collect(), pending: 0, ..empty }
     }

@@ -3,6 +3,7 @@
 mod buchberger;
 mod modular;
 mod polishing;
+mod singular;
 
 use boxwood_interval::float;
 use boxwood_model::algebra::{Expansion, Ideal, Work};
@@ -13,6 +14,7 @@ use boxwood_tuning::algebra::{ATTEMPTS, EXPANDING, MOST_BEZOUT, MOST_ROOTS, SWOL
 
 use super::widths::scale;
 use buchberger::{Buchberger, Growing};
+pub use singular::SingularRoots;
 
 impl Growing for Consequences {
     fn ideal(&self) -> &Ideal {
@@ -33,7 +35,7 @@ impl Growing for Consequences {
 }
 
 /// Charges a meter, and goes on until that stops or reaches the `end`.
-pub fn metered<'a>(meter: &'a mut Meter, end: u64) -> impl FnMut(usize) -> bool {
+pub fn metered(meter: &mut Meter, end: u64) -> impl FnMut(usize) -> bool {
     move |cost| {
         meter.cost = meter.cost.saturating_add(cost as u64).min(end.max(meter.cost));
         meter.cost < end && !meter.stopped()
@@ -62,8 +64,8 @@ impl Elimination {
     pub fn new(model: &Prepared, bounded: bool, meter: &mut Meter) -> Option<Self> {
         let work = &mut metered(meter, EXPANDING);
         let expansion = (!model.is_underdetermined()).then(|| model.expansion(work))??;
-        let is_determined =
-            expansion.polynomials.len() + expansion.identities.len() >= expansion.atoms.len();
+        let equations = expansion.polynomials.len() + expansion.identities.len();
+        let is_determined = (1..=equations).contains(&expansion.atoms.len());
         let is_small = || bezout(&expansion).into_iter().any(|count| count <= MOST_BEZOUT);
         (is_determined && (!bounded || is_small())).then_some(())?;
         let consequences = Consequences::new(expansion, work)?;

@@ -84,7 +84,10 @@ impl Expansions {
     /// The point at which a lane's bound was least.
     pub fn minimiser(&self, lane: usize) -> impl Iterator<Item = f64> {
         let at = move |(q, x): (&Chunk, Interval)| {
-            x.mid() + 0.5 * x.width() * q.0[lane].max(-1.0).min(1.0)
+            x.mid()
+                + 0.5
+                    * x.width()
+                    * if q.0[lane].is_nan() { 0.0 } else { q.0[lane].clamp(-1.0, 1.0) }
         };
         self.centre
             .iter()

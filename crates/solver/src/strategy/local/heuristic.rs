@@ -85,7 +85,9 @@ impl Heuristic {
             false => plausible(x),
         }));
         let urgent = if cx.ledger().upper().is_finite() { 1.0 } else { 2.5 };
-        let due = cx.is_settled(bounds)
+        let lower = cx.model().objective.map_or(f64::NEG_INFINITY, |slot| bounds[slot].lo());
+        let is_needed = !cx.model().question.gap.is_closed(lower, cx.ledger().upper());
+        let due = is_needed && cx.is_settled(bounds)
             || self.projections.is_due(cx.meter.cost, urgent * PROJECTION_SHARE, 100.0);
         let improved = due && self.attempt(cx, false);
         if improved || self.descents.is_due(cx.meter.cost, urgent * DESCENT_SHARE, 10.0) {

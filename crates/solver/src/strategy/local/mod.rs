@@ -17,5 +17,4 @@ mod tests;
 pub use finder::Finder;
 pub use heuristic::Heuristic;
 pub use neighbourhood::Neighbourhood;
-pub use points::plausible;
-pub use points::simplest;
+pub use points::{plausible, scattered, simplest};

@@ -26,3 +26,13 @@ pub fn simplest(problem: &Problem, index: usize, x: Interval) -> Coordinate {
             .map_or(Coordinate::Within(Interval::point(x.mid())), Coordinate::Fraction),
     }
 }
+
+/// One of a sequence of points that spread evenly over the plausible part of a box, with sides of at most `reach`.
+pub fn scattered(bounds: &[Interval], number: u64, reach: f64) -> Vec<f64> {
+    let place = |(j, &x): (usize, &Interval)| {
+        let share = ((number % (1 << 20)) as f64 * (2.5 + j as f64).sqrt() + 0.5).fract();
+        let near = x.intersect(Interval::new(-reach, reach) + Interval::point(plausible(x)));
+        near.lo() + share * near.width()
+    };
+    bounds.iter().enumerate().map(place).collect()
+}
