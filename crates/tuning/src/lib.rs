@@ -562,7 +562,8 @@ pub mod answer {
     /// A variable whose whole range is tiny is measured against this multiple of that, and not against 1.
     pub const TINY_RANGE: f64 = 1e3;
     /// Surplus equations that miss by less than this are reported as a near miss, if so many operations find it.
-    pub const NEAR_MISS: f64 = 0.02;
+    /// Beside true solutions it is the second.
+    pub const NEAR_MISS: [f64; 2] = [0.02, 1e-5];
     pub const NEAR_MISS_EFFORT: u64 = 3_000_000;
     /// The operations that the searches for witnesses may take, and that when time is short.
     pub const EFFORT: [u64; 2] = [2_000_000_000, 20_000_000];

@@ -68,7 +68,8 @@ fn remarks(f: &mut Formatter, outcome: &Outcome) -> fmt::Result {
         let most = 1.06 * miss.residual;
         writeln!(
             f,
-            "There are more equations than variables, and all of them hold to within {most:.1e} near:"
+            "There are more equations than variables. At this point, which is no solution, \
+             all of them hold to within {most:.1e}:"
         )?;
         outcome
             .variables()
@@ -76,8 +77,8 @@ fn remarks(f: &mut Formatter, outcome: &Outcome) -> fmt::Result {
             .try_for_each(|(name, x)| writeln!(f, "  {name} = {x}"))?;
         writeln!(
             f,
-            "If the data are rounded, minimise the sum of the squares of the differences, \
-             or give each rounded number as an interval."
+            "If that comes from rounding, drop the equations that follow from the others, give exact \
+             numbers, or minimise the sum of the squares of the differences."
         )?;
     }
     Ok(())
@@ -112,7 +113,12 @@ fn boxes(f: &mut Formatter, outcome: &Outcome) -> fmt::Result {
     let listed = |s: &&Solution| kinds.iter().all(|(verdict, _)| *verdict != s.verdict);
     for (i, solution) in outcome.solutions.iter().filter(listed).enumerate() {
         let (word, why) = meaning(solution.verdict, outcome.subject.goal);
-        writeln!(f, "Box {}: {word}, {why}", i + 1)?;
+        let each = if solution.verdict.is_proved() && outcome.subject.has_interval_constants {
+            ", for every value of the interval constants"
+        } else {
+            ""
+        };
+        writeln!(f, "Box {}: {word}, {why}{each}", i + 1)?;
         variables(f, outcome, &solution.bounds, value)?;
     }
     for (verdict, members) in &kinds {

@@ -132,6 +132,9 @@ impl Prover {
                 Check::Fail => cx.settle(region, false).then_some(Doubt::Singular),
                 Check::Hold if discrete && !self.test_whole(cx, region) => None,
                 Check::Doubtful(Doubt::Irregular) => Some(Doubt::Irregular),
+                _ if paving && model.square.equations.len() > model.square.variables.len() => {
+                    Some(Doubt::Overdetermined)
+                }
                 _ => Some(if paving { Doubt::Paving } else { Doubt::Singular }),
             };
         };

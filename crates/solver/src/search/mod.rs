@@ -204,8 +204,10 @@ impl Search {
         }
         let is_surplus = model.objective.is_none()
             && model.square.equations.len() > model.square.variables.len();
-        let near_miss =
-            (complete && solutions.is_empty() && is_surplus).then(|| near_miss(model)).flatten();
+        let is_few = solutions.len() < 100 && !paving && !model.problem.pragmas.one_solution;
+        let near_miss = (complete && is_surplus && (solutions.is_empty() || is_few))
+            .then(|| near_miss(model, &solutions))
+            .flatten();
         let coarse = self.settings.precision.is_none() && precision > DEFAULT_PRECISION;
         Outcome {
             complete,

@@ -136,6 +136,7 @@ pub fn groups(model: &Prepared, found: &[Found], precision: f64, cut: f64) -> Ve
     if solving && projected.is_none() && model.is_underdetermined() && many {
         return Vec::new();
     }
+    let has_moving_roots = solving && model.problem.has_parameters() && !model.is_underdetermined();
     let unit =
         |j: usize| (!model.is_integer(j)).then(|| (TINY_RANGE * model.domain[j].mag()).min(1.0));
     let metric = Metric {
@@ -155,14 +156,17 @@ pub fn groups(model: &Prepared, found: &[Found], precision: f64, cut: f64) -> Ve
         cluster
     });
     let (far, near): (Vec<Cluster>, Vec<Cluster>) = alone.partition(|own| {
-        solving && found[own.members[0]].proof == Proof::Unproved(Doubt::Unbounded)
+        !model.seeks_optimum() && found[own.members[0]].proof == Proof::Unproved(Doubt::Unbounded)
     });
     let mut clusters = metric.gather(near);
     clusters.retain(|cluster| {
         let paves = |&index: &usize| {
             matches!(found[index].proof, Proof::Inner | Proof::Unproved(Doubt::Paving))
         };
+        let is_proved = |&index: &usize| found[index].proof.is_proved();
         let widest = match () {
+            // What is left beside a root that moves with its parameters belongs to that root.
+            () if has_moving_roots && cluster.members.iter().any(is_proved) => f64::INFINITY,
             () if projected.is_none() && cluster.members.iter().any(paves) => {
                 4.0 * precision.min(1e-6)
             }

@@ -3,13 +3,14 @@
 use boxwood_model::{Graph, Objective, Problem, Relation, Sense};
 use boxwood_numeric::Control;
 use boxwood_rigour::tape::Sharing;
-use boxwood_rigour::{Ledger, Prepared, Question, Witness};
+use boxwood_rigour::{Ledger, Prepared, Question, Solution, Witness};
 use boxwood_tuning::answer::{NEAR_MISS, NEAR_MISS_EFFORT};
 
 use super::local::{Finder, scattered};
 use crate::outcome::NearMiss;
 
-pub fn near_miss(model: &Prepared) -> Option<NearMiss> {
+/// One that is apart from the `solutions`.
+pub fn near_miss(model: &Prepared, solutions: &[Solution]) -> Option<NearMiss> {
     (model.stationary.is_none() && (model.whole.cost as u64) < NEAR_MISS_EFFORT / 1000)
         .then_some(())?;
     let mut problem = Problem::clone(&model.problem);
@@ -26,14 +27,25 @@ pub fn near_miss(model: &Prepared) -> Option<NearMiss> {
         Question { sharing: Sharing::Nothing, stationary: false, minima: false, ..model.question };
     let (ledger, _) = Ledger::new(problem, &question).ok().filter(|own| own.1.is_some())?;
     let (mut finder, mut best) = (Finder::new(ledger.model()), None::<Witness>);
+    let is_apart = |own: &Witness, other: &Solution| {
+        own.bounds
+            .iter()
+            .zip(&other.bounds)
+            .any(|(&x, &y)| (x - y).mig() > 1e-3 * y.mag().max(1e-3))
+    };
     for start in 0..24 {
         let point = scattered(&model.domain[..model.variables()], start, 10.0);
-        let least = best.as_ref().map_or(f64::INFINITY, |own| own.upper);
-        if finder.cost() < NEAR_MISS_EFFORT {
-            best = finder.descend(ledger.model(), &point, least, &Control::default()).or(best);
-        }
+        let found = (finder.cost() < NEAR_MISS_EFFORT)
+            .then(|| finder.descend(ledger.model(), &point, f64::INFINITY, &Control::default()));
+        let all = found
+            .flatten()
+            .filter(|own| solutions.iter().all(|other| is_apart(own, other)))
+            .into_iter()
+            .chain(best);
+        best = all.min_by(|a, b| a.upper.total_cmp(&b.upper));
     }
-    let best = best.filter(|own| own.upper < NEAR_MISS * NEAR_MISS)?;
+    let best =
+        best.filter(|own| own.upper.sqrt() < NEAR_MISS[usize::from(!solutions.is_empty())])?;
     Some(NearMiss {
         point: best.bounds.iter().map(|x| x.mid()).collect(),
         residual: best.upper.sqrt().next_up(),

@@ -63,3 +63,11 @@ fn constraints_make_minimisers_and_saddles_are_none() {
         );
     }
 }
+
+#[test]
+fn what_is_left_far_out_does_not_swallow_the_minimisers() {
+    let text = "Variable: x; y; Body: minimize (x^2 + y - 11)^2 + (x + y^2 - 7)^2;";
+    let solutions = solve(text, &Settings { optima: Optima::Minima, ..one_thread() }).solutions;
+    let proved = solutions.iter().filter(|own| is_proved(own));
+    assert_eq!(Vec::from_iter(proved.map(|own| own.bounds[0].width() < 1e-6)), [true; 4]);
+}

@@ -122,6 +122,14 @@ fn a_near_miss_says_how_near() {
     );
 }
 
+#[test]
+fn a_near_miss_is_reported_beside_a_solution() {
+    let text =
+        "Variable: x in [-2..2]; Body: solve system all x*(x - 1) = 0; x*(x - 1.000000001) = 0;";
+    let Outcome { solutions, near_miss, .. } = solve(text, &one_thread());
+    assert!(solutions.len() == 1 && (near_miss.unwrap().point[0] - 1.0).abs() < 1e-6);
+}
+
 /// A second difference of 2 has the solution `i^2`, and the cubic term vanishes there.
 #[test]
 fn shooting_keeps_the_root_of_a_long_chain() {
