@@ -2,6 +2,7 @@
 
 from boxwood._api import maximize, minimize, roots, solve
 from boxwood._calculus import interval, jacobian
+from boxwood._claims import forall, prove, verify
 from boxwood._expression import Constraint, Expression, exact, pi
 from boxwood._fit import curve_fit
 from boxwood._native import __version__
@@ -19,14 +20,17 @@ __all__ = [
     "__version__",
     "curve_fit",
     "exact",
+    "forall",
     "interval",
     "jacobian",
     "maximize",
     "minimize",
     "pi",
+    "prove",
     "roots",
     "scipy_method",
     "solve",
+    "verify",
 ]
 
 # Pickles and tracebacks then name the public module, and outlive changes to the private ones.

@@ -1,4 +1,4 @@
-"""The four main calls."""
+"""The calls that find roots and optima."""
 
 from __future__ import annotations
 
@@ -64,7 +64,7 @@ def roots(
         TraceError: A function cannot be turned into a model.
         Interrupted: On Ctrl-C, with the partial answer as its `result`.
     """
-    _check_call(bounds, misplaced, options)
+    check_call(bounds, misplaced, options)
     tracer = Tracer(bounds, integers, options.get("timeout"))
     tracer.equations(f, as_tuple(args))
     tracer.constraints(constraints)
@@ -86,7 +86,7 @@ def minimize(
 
     `start` is a first guess. The other arguments are those of `roots`.
     """
-    _check_call(bounds, misplaced, options)
+    check_call(bounds, misplaced, options)
     traced = _optimum("minimize", f, bounds, args, constraints, integers, start, options)
     return search(traced, client, options)
 
@@ -103,7 +103,7 @@ def maximize(
     **options: Unpack[Options],
 ) -> Result:
     """As `minimize`, for the global maximum."""
-    _check_call(bounds, misplaced, options)
+    check_call(bounds, misplaced, options)
     traced = _optimum("maximize", f, bounds, args, constraints, integers, start, options)
     return search(traced, client, options)
 
@@ -120,17 +120,23 @@ def solve(
 
     `inputs` are the values for its `Input` section. The other arguments are those of `roots`.
     """
+    return search(file_of(path, text, inputs), client, options)
+
+
+def file_of(
+    path: str | os.PathLike[str] | None, text: str | None, inputs: Mapping[str, object] | None
+) -> File:
     values = [
         (name, _native.standard(_input_text, value)) for name, value in (inputs or {}).items()
     ]
     if path is not None and text is None:
-        return search(File(Path(path).read_bytes(), os.fspath(path), values), client, options)
+        return File(Path(path).read_bytes(), os.fspath(path), values)
     if text is not None and path is None:
-        return search(File(text.encode(), "<text>", values), client, options)
+        return File(text.encode(), "<text>", values)
     raise TypeError("give either a path or text=")
 
 
-def _check_call(bounds: Bounds, misplaced: tuple[object, ...], options: Options) -> None:
+def check_call(bounds: Bounds, misplaced: tuple[object, ...], options: Options) -> None:
     if misplaced and np.isscalar(bounds):
         raise TypeError(f"the bounds are one argument. Write ({bounds!r}, {misplaced[0]!r})")
     if misplaced:

@@ -26,7 +26,7 @@ SETUP_FACTOR = 10
 TASKS_PER_THREAD = 2
 POLL = 0.1
 CENSUS_PERIOD = 2.0
-CLIENT_ONLY = ("timeout", "checkpoint", "checkpoint_interval", "resume")
+CLIENT_ONLY = ("timeout", "checkpoint", "checkpoint_interval", "resume", "certificate")
 
 
 def search_slice(

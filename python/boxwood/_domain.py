@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import sys
 from collections.abc import Iterable, Mapping
@@ -68,6 +69,19 @@ class Domain:
             (None if _is_absent(low, -1) else low, None if _is_absent(high, 1) else high)
         )
         return variable
+
+    def extended(self, pairs: list[tuple[Any, Any]]) -> Domain:
+        """A copy with further real unknowns, which takes an array."""
+        other = copy.copy(self)
+        other.variables, other._ends = self.variables.copy(), self._ends.copy()
+        other.unknowns = self.unknowns + [other._add(*pair) for pair in pairs]
+        other.labels = self.labels + [f"forall[{i}]" for i in range(len(pairs))]
+        other.scalar, other._declarations, other._boxes = False, None, None
+        return other
+
+    def ends(self, variable: Variable) -> tuple[Any, Any]:
+        """`None` is no bound."""
+        return self._ends[variable.index]
 
     def names(self) -> list[str]:
         """Those of the variables."""

@@ -26,6 +26,7 @@ from boxwood._expression import (
 )
 from boxwood._program import Box, Program
 from boxwood._recording import Recording, TraceError, current, name_of, place, refuse
+from boxwood._scope import Scope, scope
 from boxwood._watch import Watch
 
 if TYPE_CHECKING:
@@ -70,6 +71,14 @@ class Function:
         self._equations = equations
         self._single = False
         self._paths: Explorer | None = None
+        self.ranges: list[tuple[Any, Any]] = []
+        """Those of the variables that it has quantified."""
+        self._own = domain
+
+    def with_quantified(self) -> Domain:
+        """Has the next trace take the quantified variables for further unknowns."""
+        self._domain = self._own.extended(self.ranges)
+        return self._domain
 
     def trace(self, program: Program | None = None) -> Iterator[Expression]:
         """The function's values, which are checked once all have been taken.
@@ -175,8 +184,18 @@ class Function:
             yield value
 
     def _run(self, call: Callable[..., Any], argument: Callable[[], Any]) -> list[Any] | None:
-        result = self._call(call, argument())
-        return None if result is None else list(self._leaves(result, call, argument))
+        count, is_extended = len(self._own.unknowns), self._domain is not self._own
+
+        def own() -> Any:
+            return argument()[0 if self._own.scalar else slice(count)]
+
+        token = scope.set(Scope(self.ranges, argument()[count:] if is_extended else ()))
+        try:
+            given = own if is_extended else argument
+            result = self._call(call, given())
+            return None if result is None else list(self._leaves(result, call, given))
+        finally:
+            scope.reset(token)
 
     def _on_floats(self, argument: Any) -> list[Any] | None:
         return self._run(_directly, lambda: argument)

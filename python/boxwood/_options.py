@@ -19,6 +19,7 @@ class Options(TypedDict, total=False):
     equality_tolerance: float
     gradient: Literal["reverse", "symbolic"]
     memory: str | float | None
+    certificate: str | os.PathLike[str] | None
     checkpoint: str | os.PathLike[str] | None
     checkpoint_interval: float
     resume: str | os.PathLike[str] | None

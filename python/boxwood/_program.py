@@ -8,7 +8,7 @@ from typing import Any
 
 from boxwood import _logic as logic
 from boxwood import _native
-from boxwood._expression import Complex, Constraint, Expression, Variable, is_whole
+from boxwood._expression import Complex, Constraint, Expression, Variable, exact, is_whole
 from boxwood._recording import refuse
 
 Box = list[tuple[float, float]]
@@ -34,6 +34,8 @@ class Traced:
     """The lines of the numbers that are to be zero: two for a complex one."""
     time_left: float | None = field(default=None, compare=False)
     """What tracing has left of the timeout, if it took a part worth counting."""
+    scalar: bool = field(default=False, compare=False)
+    """Whether its functions take a number, and not an array."""
 
 
 class Program:
@@ -54,19 +56,31 @@ class Program:
         line = self.write(value)
         self.lines.append(f"{statement} {line}")
 
-    def require(self, condition: Constraint) -> None:
+    def require(self, condition: Constraint, is_claim: bool = False) -> None:
         """Plain equations and inequalities are stated as such, wherever they can be found."""
         stack = [condition]
         while stack:
             c = _flattened(stack.pop())
             if c._operation == "and":
                 stack += map(logic.truth, reversed(c._operands))
-            elif c._operation in _STATEMENTS:
+            elif c._operation in _STATEMENTS and not is_claim:
                 if id(c) not in self._differences:
                     self._differences[id(c)] = self.write(Expression("sub", *c._operands)), c
                 self.lines.append(f"{_STATEMENTS[c._operation]} {self._differences[id(c)][0]}")
             else:
-                self.state("require", c)
+                self.state("claim" if is_claim else "require", c)
+
+    def require_for_all(self, condition: Constraint, ranges: list[tuple[Variable, Any]]) -> None:
+        """Each variable comes with its ends, of which `None` is no bound."""
+        for variable, ends in ranges:
+            if id(variable) not in self._written:
+                lines = [str(self.write(exact(end))) if end is not None else "-" for end in ends]
+                self._written[id(variable)] = len(self.lines), variable
+                self.lines.append(f"quantified {' '.join(lines)}")
+        begin = len(self.lines)
+        self.lines.append("begin")
+        self.require(condition)
+        self.lines += [f"forall {self.write(variable)} {begin}" for variable, _ in ranges]
 
     def write(self, root: Expression) -> int:
         """The line of `root`, after writing what it depends on. Sums nest too deep to recurse."""

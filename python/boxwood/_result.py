@@ -69,6 +69,16 @@ class Result:
     _traced: Traced | None = field(default=None, compare=False)
     # The best point that was proved feasible, and the objective there.
     _best: tuple[list[float], float] | None = field(default=None, compare=False)
+    holds: bool | None = None
+    """Whether the claim holds. `None` if it is undecided, or if none was made."""
+    certified: bool = False
+    """Whether a certificate was written."""
+
+    @property
+    def counterexample(self) -> Any:
+        """If the claim fails: the middle of a box with a point where it is false or undefined."""
+        point = self.x if self.holds is False else None
+        return point[0] if point is not None and self._traced and self._traced.scalar else point
 
     @property
     def x(self) -> NDArray[Any] | None:
@@ -100,7 +110,12 @@ class Result:
 
     @property
     def success(self) -> bool:
-        """Whether the search is complete, has proved a solution, and has left no gap open."""
+        """Whether the search is complete, has proved a solution, and has left no gap open.
+
+        For a claim: whether it holds.
+        """
+        if self.holds is not None:
+            return self.holds
         proved = any(solution.proof != "unproved" for solution in self.solutions)
         return self.complete and proved and (self.objective is None or self.gap_closed is True)
 
@@ -212,6 +227,8 @@ def parse(document: str, report: str) -> Result:
         objective=objective and _pair(objective),
         statistics=answer["statistics"],
         _report=report,
+        holds={"holds": True, "fails": False}.get(answer.get("claim")),
+        certified=answer.get("certified", False),
         gap_closed=answer.get("gap_closed"),
     )
 

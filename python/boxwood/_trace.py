@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import time
 import warnings
@@ -13,7 +14,16 @@ import numpy as np
 from boxwood import _advice
 from boxwood import _logic as logic
 from boxwood._domain import Domain, is_scipy
-from boxwood._expression import Complex, Constraint, Expression, exact, is_sympy, spell
+from boxwood._expression import (
+    Complex,
+    Constraint,
+    Expression,
+    Variable,
+    exact,
+    is_sympy,
+    spell,
+    walk,
+)
 from boxwood._function import Function, expression
 from boxwood._program import Traced
 from boxwood._recording import refuse
@@ -43,7 +53,7 @@ class Tracer:
                 self.domain.variable(variable).whole = True
 
     def equations(self, system: object, arguments: tuple[Any, ...] = ()) -> None:
-        for item in self.items(system, arguments, equations=True):
+        for item in self.items(system, arguments, equations=True, may_quantify=True):
             if isinstance(item, Constraint):
                 self._program.require(item)
                 continue
@@ -58,10 +68,17 @@ class Tracer:
             warnings.warn(f"there are two equations in one unknown. {_advice.BOUNDS}", stacklevel=3)
 
     def constraints(self, constraints: object) -> None:
-        for item in self.items(constraints):
+        for item in self.items(constraints, may_quantify=True):
             if not isinstance(item, Constraint):
                 refuse("a constraint must be a comparison. Write g(x) <= 0, >= 0 or == 0")
             self._program.require(item)
+
+    def claims(self, claims: object, arguments: tuple[Any, ...] = ()) -> None:
+        items = list(self.items(claims, arguments))
+        for item in items or [exact(0)]:
+            if not isinstance(item, Constraint):
+                refuse("a claim must be a comparison, such as f(x) >= 0")
+            self._program.require(item, is_claim=True)
 
     def objective(
         self,
@@ -105,12 +122,18 @@ class Tracer:
         spent, left = time.monotonic() - self._began, None
         if spent > _NEGLIGIBLE and self._timeout < math.inf:
             left = max(self._timeout - spent, min(self._timeout, _NEGLIGIBLE))
-        return Traced(program, names, self.domain.complex, tuple(self._residuals), left)
+        return Traced(
+            program, names, self.domain.complex, tuple(self._residuals), left, self.domain.scalar
+        )
 
     def items(
-        self, value: Any, arguments: tuple[Any, ...] = (), equations: bool = False
+        self,
+        value: Any,
+        arguments: tuple[Any, ...] = (),
+        equations: bool = False,
+        may_quantify: bool = False,
     ) -> Iterator[Expression]:
-        """Traces functions and flattens collections."""
+        """Traces functions and flattens collections. It states what is quantified by itself."""
         if isinstance(value, Expression):
             yield value
         elif is_sympy(value):
@@ -119,7 +142,7 @@ class Tracer:
             function = Function(
                 value, arguments, self.domain, self.translate, self.deadline, equations=equations
             )
-            yield from function.trace(self._program)
+            yield from self._traced(function, may_quantify)
         elif isinstance(value, Mapping):
             yield from self._constraint_dict(value)
         elif is_scipy(value, "NonlinearConstraint"):
@@ -130,9 +153,36 @@ class Tracer:
             yield from _within(self.domain.unknowns, value.lb, value.ub)
         elif isinstance(value, Iterable) and not isinstance(value, str | bytes):
             for element in value.flat if isinstance(value, np.ndarray) else value:
-                yield from self.items(element, arguments, equations)
+                yield from self.items(element, arguments, equations, may_quantify)
         else:
             yield expression(value)
+
+    def _traced(self, function: Function, may_quantify: bool) -> Iterator[Expression]:
+        values, first = function.trace(self._program), []
+        try:
+            first = list(itertools.islice(values, 1))
+        except Exception:
+            # It may be the fault of the number that stood for a quantified variable.
+            if not function.ranges:
+                raise
+        if not function.ranges:
+            yield from itertools.chain(first, values)
+            return
+        if not may_quantify:
+            refuse("forall is for constraints. In a claim, give that variable bounds like the rest")
+        count = 0
+        while count < len(function.ranges):
+            count, domain = len(function.ranges), function.with_quantified()
+            items = list(function.trace())
+        quantified = {id(own) for own in domain.variables[len(self.domain.variables) :]}
+        for item in items:
+            held = [a for a in walk([item]) if isinstance(a, Variable) and id(a) in quantified]
+            if not held:
+                yield item
+            elif isinstance(item, Constraint):
+                self._program.require_for_all(item, [(own, domain.ends(own)) for own in held])
+            else:
+                refuse("the function that forall takes must return comparisons")
 
     def _constraint_dict(self, constraint: Mapping[Any, Any]) -> Iterator[Expression]:
         kind = str(constraint.get("type")).lower()

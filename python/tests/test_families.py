@@ -58,3 +58,10 @@ def test_the_bifurcation_example_draws(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(script))
     assert "<svg" in Path("bifurcation.svg").read_text()
+
+
+def test_an_inner_jacobian_still_depends_on_the_outer_point():
+    def square(x):
+        return x * boxwood.jacobian(lambda y: x * y)(2.0)
+
+    assert boxwood.jacobian(square)(3.0) == 6

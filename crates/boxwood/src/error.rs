@@ -19,6 +19,8 @@ pub enum ErrorKind {
     Options,
     /// A checkpoint is missing, damaged, or from another search.
     Checkpoint,
+    /// A certificate is refused.
+    Certificate,
     /// A result could not be written.
     Output,
 }

@@ -41,6 +41,9 @@ pub struct SearchFlags {
     /// Which variable is split [default: the model's pragma, else auto]
     #[arg(long, value_name = "NAME", value_parser = choice!(Split), help_heading = SEARCH)]
     split: Option<Split>,
+    /// Write a proof of the answer, for `boxwood verify`
+    #[arg(long, value_name = "FILE", help_heading = SEARCH)]
+    certificate: Option<PathBuf>,
 
     /// Stop after this time, reading, set-up and the report included
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = LIMITS)]
@@ -139,6 +142,7 @@ impl SearchFlags {
             interrupt: None,
             memory: self.memory,
             checkpoint: self.checkpoint.map(|path| (path, self.checkpoint_interval)),
+            certificate: self.certificate,
             resume: self.resume,
             contract: false,
             given: given.map(|id| id.replace('_', "-")).collect(),

@@ -27,11 +27,13 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code))]
 
 mod builder;
+mod certificate;
 mod checkpoint;
 #[cfg(feature = "cli")]
 mod cli;
 mod environment;
 mod error;
+mod files;
 #[cfg(feature = "cli")]
 mod flags;
 mod idle;
@@ -54,11 +56,12 @@ pub use outcome::{Bounds, Outcome, Proof, Solution};
 /// What the command, the Python package and the fuzzer share. Any release may change it.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::certificate::verify;
     pub use crate::checkpoint::{Checkpoint, Question};
     #[cfg(feature = "cli")]
     pub use crate::cli::command;
     pub use crate::environment::standard;
-    pub use crate::model::{fingerprint, from_bytes, from_problem};
+    pub use crate::model::{fingerprint, from_bytes, from_problem, mistake};
     pub use crate::search::Search;
 }
 

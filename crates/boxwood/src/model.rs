@@ -6,7 +6,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use boxwood_formats::{AmplHeader, Format, Inputs};
-use boxwood_model::{Problem, Variable};
+use boxwood_model::{Problem, Universal, Variable};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::environment::standard;
@@ -90,6 +90,11 @@ pub fn from_bytes(bytes: &[u8], name: &str, inputs: &[(&str, &str)]) -> Result<M
     Model::read(bytes, name, inputs, &|_, _| None)
 }
 
+/// A mistake in a model that a program builds.
+pub fn mistake(why: String) -> Error {
+    Error::model(why)
+}
+
 /// A model that a program built. The fingerprint identifies it in checkpoints.
 pub fn from_problem(mut problem: Problem, fingerprint: u128) -> Result<Model, Error> {
     standard(|| {
@@ -102,10 +107,33 @@ pub fn from_problem(mut problem: Problem, fingerprint: u128) -> Result<Model, Er
                 return Err(Error::model(why));
             }
         }
+        if !problem.claims.is_empty() && problem.objective.is_some() {
+            return Err(Error::model("a model cannot have both a claim and an objective"));
+        }
+        check_quantifiers(&problem)?;
         let fingerprint = revise(fingerprint, boxwood_formats::extend_integer_powers(&mut problem));
         let (inputs, warnings) = Default::default();
         Ok(Model { problem, fingerprint, format: None, ampl: None, inputs, warnings })
     })
+}
+
+/// A program can keep a quantified variable, and use it elsewhere.
+fn check_quantifiers(problem: &Problem) -> Result<(), Error> {
+    let (graph, claims) = (&problem.graph, problem.claims.iter().map(|own| own.test));
+    let mut escapes = !graph.bound_variables(problem.roots().chain(claims)).is_empty();
+    for Universal { variables, constraints } in &problem.universals {
+        variables
+            .iter()
+            .try_for_each(|own| problem.check_quantified(&own.1))
+            .map_err(Error::model)?;
+        let held = graph.bound_variables(constraints.iter().map(|c| c.expr));
+        escapes |= held.iter().any(|number| variables.iter().all(|own| own.0 != *number));
+    }
+    if escapes {
+        Err(Error::model("a quantified variable is used outside its `forall`"))
+    } else {
+        Ok(())
+    }
 }
 
 /// Identifies a model by what its author wrote, which no change to folding or rewriting alters.

@@ -43,6 +43,7 @@ pub struct Options {
     pub(crate) interrupt: Option<Arc<AtomicBool>>,
     pub(crate) memory: Option<usize>,
     pub(crate) checkpoint: Option<(PathBuf, Duration)>,
+    pub(crate) certificate: Option<PathBuf>,
     pub(crate) resume: Option<PathBuf>,
     /// One filtering of the domain is asked for, and no search.
     pub(crate) contract: bool,
@@ -95,6 +96,13 @@ impl Options {
     /// Goes on from a checkpoint of the same model.
     pub fn resume(mut self, path: impl Into<PathBuf>) -> Self {
         self.resume = Some(path.into());
+        self
+    }
+
+    /// Writes a proof of the answer to `path`, for [`Model::verify`](crate::Model::verify).
+    /// [`Outcome::is_certified`](crate::Outcome::is_certified) tells whether one was found.
+    pub fn certificate(mut self, path: impl Into<PathBuf>) -> Self {
+        self.certificate = Some(path.into());
         self
     }
 

@@ -125,6 +125,7 @@ pub(crate) enum Goal {
     OneSolution,
     StationaryPoints,
     LocalOptimisers,
+    Claim,
     Optimum(Sense, Optima),
     Contraction,
 }
@@ -159,6 +160,7 @@ impl Subject {
                 (Some(_), Optima::Stationary) => Goal::StationaryPoints,
                 (Some(_), Optima::Minima) => Goal::LocalOptimisers,
                 (Some(objective), optima) => Goal::Optimum(objective.sense, optima),
+                (None, _) if !problem.claims.is_empty() => Goal::Claim,
                 (None, _) if problem.pragmas.one_solution => Goal::OneSolution,
                 (None, _) => Goal::Solutions,
             },
@@ -187,6 +189,8 @@ pub struct Outcome {
     pub(crate) near_miss: Option<NearMiss>,
     pub(crate) statistics: Statistics,
     pub(crate) elapsed: Duration,
+    /// Set if a certificate was asked for.
+    pub(crate) certified: Option<bool>,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -207,6 +211,7 @@ impl Outcome {
             near_miss: None,
             statistics: Statistics::default(),
             elapsed,
+            certified: None,
             warnings: Vec::new(),
         }
     }
@@ -245,6 +250,7 @@ impl Outcome {
             near_miss: found.near_miss,
             statistics: found.statistics,
             elapsed,
+            certified: None,
             warnings: Vec::new(),
         }
     }
@@ -282,6 +288,22 @@ impl Outcome {
             range.is_empty()
                 || range.is_bounded() && range.width() <= self.subject.gap * range.mig().max(1.0)
         }))
+    }
+
+    /// Whether the claim holds. `None` if it is undecided, or if the model makes none.
+    pub fn holds(&self) -> Option<bool> {
+        let is_decided = self.has_proof() || self.is_complete() && self.solutions.is_empty();
+        (self.subject.goal == Goal::Claim && is_decided).then(|| !self.has_proof())
+    }
+
+    /// If the claim fails: a box with a point at which it is false or undefined.
+    pub fn counterexample(&self) -> Option<&Solution> {
+        self.solutions.first().filter(|_| self.holds() == Some(false))
+    }
+
+    /// Whether a certificate was written. If one was asked for in vain, [`Outcome::warnings`] says why.
+    pub fn is_certified(&self) -> bool {
+        self.certified == Some(true)
     }
 
     /// Whether some box is proved to hold a solution.

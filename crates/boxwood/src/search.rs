@@ -6,6 +6,7 @@ use boxwood_interval::environment::Standard;
 use boxwood_model::Sense;
 use boxwood_solver::{Control, Progress, Snapshot, Solver, Stop};
 
+use crate::certificate::Wanted;
 use crate::checkpoint::{self, Checkpoint, Question};
 use crate::outcome::{Goal, Subject};
 use crate::reserve::Reserve;
@@ -32,6 +33,9 @@ pub struct Search {
     reserve: Reserve,
     /// Why the latest checkpoint could not be saved.
     unsaved: Option<String>,
+    wanted: Option<Wanted>,
+    /// Set if a certificate is wanted: why there is none, unless there is.
+    certified: Option<Result<(), String>>,
     /// Warnings about flags that have no effect, for the outcome unless they are taken before.
     pub(crate) idle_flags: Vec<String>,
 }
@@ -42,12 +46,21 @@ impl Search {
         let _standard = Standard::enter();
         let settings = options.settings.clone();
         settings.validate().map_err(Error::options)?;
+        if options.contract && !model.problem.claims.is_empty() {
+            return Err(Error::options("a claim cannot be contracted; use solve"));
+        }
         let question = Question::new(model.fingerprint, &settings);
         let resumed = options.resume.as_ref().map(|path| checkpoint::load(path, &question));
         let resumed = resumed.transpose()?;
         if let Some((path, _)) = &options.checkpoint {
             checkpoint::check_destination(path)?;
         }
+
+        let wanted = options
+            .certificate
+            .as_ref()
+            .map(|path| Wanted::new(&model, &settings, path))
+            .transpose()?;
 
         let subject = Subject::of(&model.problem, &settings);
         let idle_flags = idle::warnings(&model.problem, options);
@@ -59,7 +72,7 @@ impl Search {
                 Err(stop) => (None, stop),
             };
         let unstarted = Self::unstarted(question, options, started, stop);
-        let mut search = Self { solver, subject, idle_flags, ..unstarted };
+        let mut search = Self { solver, subject, idle_flags, wanted, ..unstarted };
         if let Some(snapshot) = resumed {
             search.restore(snapshot)?;
         }
@@ -90,6 +103,11 @@ impl Search {
             stop,
             reserve: Reserve::default(),
             unsaved: None,
+            wanted: None,
+            certified: options
+                .certificate
+                .as_ref()
+                .map(|_| Err("no certificate was written: the search was stopped".into())),
             idle_flags: Vec::new(),
         }
     }
@@ -141,8 +159,21 @@ impl Search {
             };
             self.stop = self.solver.as_mut().map_or(self.stop, |solver| solver.run(&control));
             if self.stop != Stop::Pause {
-                return self.save();
+                self.save();
+                return self.certify();
             }
+        }
+    }
+
+    fn certify(&mut self) {
+        if let Some((wanted, solver)) = self.wanted.take().zip(self.solver.as_mut()) {
+            let answer = (solver.outcome(), solver.incumbent());
+            let deadline = self
+                .options
+                .timeout
+                .and_then(|_| Instant::now().checked_add(self.time_left(answer.0.solutions.len())));
+            let control = Control { deadline, ..self.options.control(self.started) };
+            self.certified = Some(wanted.write((&answer.0, answer.1.as_ref()), &control));
         }
     }
 
@@ -247,6 +278,8 @@ impl Search {
             None => Outcome::unstarted(subject, self.stop, elapsed),
         };
         outcome.warnings.extend(self.idle_flags.iter().chain(&self.unsaved).cloned());
+        outcome.certified = self.certified.as_ref().map(Result::is_ok);
+        outcome.warnings.extend(self.certified.clone().and_then(Result::err));
         let reserved = self.reserve.time_for(outcome.solutions.len());
         if self.stop == Stop::Deadline && self.options.timeout.is_some_and(|all| reserved > all / 3)
         {

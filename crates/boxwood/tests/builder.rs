@@ -156,3 +156,28 @@ fn special_functions_logic_and_determinants() {
     model.require(x.equals(0).or(y.equals(0).and(y.equals(1))));
     assert!(model.build().unwrap_err().to_string().contains("another builder"));
 }
+
+#[test]
+fn a_claim_is_decided() {
+    for (least, holds) in [(2, true), (3, false)] {
+        let model = Builder::new();
+        let x = model.real("x", -9, 9);
+        model.require(x.at_least(0.125));
+        model.prove((x + 1 / x).at_least(least));
+        let outcome = model.build().unwrap().solve(&Options::new()).unwrap();
+        assert_eq!((outcome.holds(), outcome.counterexample().is_none()), (Some(holds), holds));
+    }
+}
+
+#[test]
+fn a_quantified_variable_stays_in_its_forall() {
+    let (model, mut kept) = (Builder::new(), None);
+    let x = model.real("x", -9, 9);
+    model.forall(0, 2, |t| model.require(x.at_least(*kept.insert(t) * (2 - t))));
+    model.minimize(x);
+    assert!(
+        model.build().unwrap().solve(&Options::new()).unwrap().objective().unwrap().contains(1.0)
+    );
+    model.require(x.at_most(kept.unwrap()));
+    assert!(model.build().unwrap_err().to_string().contains("outside its `forall`"));
+}

@@ -2,7 +2,7 @@
 //! base, which the graph's general power does not.
 
 use boxwood_interval::{Binary, Interval, Unary};
-use boxwood_model::{Evaluator, Exact, Expr, Graph, Node, Problem, Variable};
+use boxwood_model::{Exact, Expr, Graph, Node, Problem, Ranges, Variable};
 
 /// The operands that must be integers for `e` to be one. `None` if even that does not make it one.
 fn integer_operands(
@@ -33,7 +33,8 @@ fn integer_operands(
 /// Rewrites the powers with an integer exponent whose base may be 0 or negative. It comes last,
 /// since Minibex declares integers among the constraints. Says whether there were any.
 pub fn extend_integer_powers(problem: &mut Problem) -> bool {
-    let order = problem.graph.reachable(problem.roots());
+    let roots = Vec::from_iter(problem.expressions_mut().map(|root| *root));
+    let order = problem.graph.reachable(roots);
     let mut integer = vec![false; problem.graph.size()];
     let mut powers = Vec::new();
     for &e in &order {
@@ -47,26 +48,25 @@ pub fn extend_integer_powers(problem: &mut Problem) -> bool {
         return false;
     }
 
-    let domain: Vec<_> = (0..problem.variables.len()).map(|i| problem.outer_domain(i)).collect();
-    let mut ranges = Evaluator::new(&problem.graph, powers);
-    ranges.evaluate(&domain);
+    let mut ranges = Ranges::new(problem);
     let graph = &mut problem.graph;
     let mut image: Vec<Option<Expr>> = vec![None; graph.size()];
     for e in order {
         // A range is trusted only where it owes nothing to the narrower meaning of another power.
-        let least = |a: Expr| image[a.index()].map_or(ranges.value(a).lo(), |_| f64::NEG_INFINITY);
+        let mut least =
+            |a: Expr| image[a.index()].map_or(ranges.of(graph, a).0.lo(), |_| f64::NEG_INFINITY);
         let old = graph.node(e);
         image[e.index()] = match (old, old.map(|a| image[a.index()].unwrap_or(a))) {
             (Node::Binary(Binary::Pow, a, b), Node::Binary(_, base, exponent))
                 if integer[b.index()] && (least(a) < 0.0 || least(a).max(least(b)) <= 0.0) =>
             {
-                Some(integer_power(graph, base, exponent, least(b) < 0.0))
+                let may_be_negative = least(b) < 0.0;
+                Some(integer_power(graph, base, exponent, may_be_negative))
             }
             (_, new) => (new != old).then(|| graph.build(new)),
         };
     }
-    let constraints = problem.constraints.iter_mut().map(|constraint| &mut constraint.expr);
-    for root in constraints.chain(problem.objective.iter_mut().map(|o| &mut o.expr)) {
+    for root in problem.expressions_mut() {
         *root = image[root.index()].unwrap_or(*root);
     }
     image.iter().any(Option::is_some)

@@ -62,7 +62,7 @@ pub struct Exact<'a> {
     indices: FxHashMap<Atom, usize>,
     known: FxHashMap<Expr, (Polynomial, Reading)>,
     /// The products of terms that it may still take. After that, a product is an atom.
-    pub(crate) allowance: usize,
+    pub allowance: usize,
 }
 
 fn number(value: BigRational) -> Polynomial {

@@ -2,7 +2,7 @@
 
 use boxwood_interval::Interval;
 
-use crate::{Expr, Graph};
+use crate::{Claim, Expr, Graph, Universal};
 
 #[derive(Clone, Debug, Default)]
 pub struct Problem {
@@ -11,6 +11,10 @@ pub struct Problem {
     pub variables: Vec<Variable>,
     pub constraints: Vec<Constraint>,
     pub objective: Option<Objective>,
+    /// What is to be proved wherever the constraints hold. There is then no objective.
+    pub claims: Vec<Claim>,
+    /// Further constraints, each for all values of its own variables.
+    pub universals: Vec<Universal>,
     pub pragmas: Pragmas,
 }
 
@@ -169,6 +173,17 @@ impl Problem {
     pub fn minimised(&mut self) -> Option<Expr> {
         let Objective { expr, sense } = self.objective?;
         Some(if sense == Sense::Maximize { self.graph.neg(expr) } else { expr })
+    }
+
+    /// All of [`Self::roots`], and those of the claims and the universal constraints.
+    pub fn expressions_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
+        let claims = self
+            .claims
+            .iter_mut()
+            .flat_map(|Claim { test, fails }| fails.iter_mut().map(|c| &mut c.expr).chain([test]));
+        let universals = self.universals.iter_mut().flat_map(|own| &mut own.constraints);
+        let constraints = self.constraints.iter_mut().chain(universals).map(|c| &mut c.expr);
+        constraints.chain(self.objective.iter_mut().map(|own| &mut own.expr)).chain(claims)
     }
 
     /// The constraints' expressions, then the objective's.

@@ -18,7 +18,9 @@ impl Problem {
     /// The parts that share no variable, and an enclosure of what the objective holds beside the sum
     /// of theirs. Whatever holds no variable is in no part.
     pub fn parts(&mut self) -> (Vec<Part>, Interval) {
-        let Some(objective) = self.objective else { return (Vec::new(), Interval::ZERO) };
+        let Some(objective) = self.objective.filter(|_| self.universals.is_empty()) else {
+            return (Vec::new(), Interval::ZERO);
+        };
         let (terms, mut rest) = terms(&mut self.graph, objective.expr);
         let graph = &self.graph;
         let roots = terms.iter().map(|term| term.0).chain(self.constraints.iter().map(|c| c.expr));
@@ -88,6 +90,7 @@ impl Problem {
                 .objective
                 .map(|objective| Objective { expr: roots[roots.len() - 1], ..objective }),
             pragmas: self.pragmas.clone(),
+            ..Problem::default()
         }
     }
 }

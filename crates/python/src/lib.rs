@@ -3,6 +3,7 @@
 mod pool;
 mod program;
 mod search;
+mod source;
 
 use std::ffi::OsString;
 
@@ -33,6 +34,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_function(wrap_pyfunction!(standard, module)?)?;
     module.add_function(wrap_pyfunction!(program::evaluate, module)?)?;
+    module.add_function(wrap_pyfunction!(source::verify, module)?)?;
     module.add_class::<pool::Pool>()?;
     module.add_class::<search::Search>()
 }

@@ -15,6 +15,8 @@ enum Value {
     Number(Number),
     Condition(Condition),
     List(Vec<Number>),
+    /// The numbers of constraints and of universal ones, before those that are to be quantified.
+    Begin([usize; 2]),
 }
 
 /// `None` if the line is malformed, and else what the user must mend.
@@ -24,6 +26,8 @@ type Fault = Option<String>;
 struct Program {
     problem: Problem,
     values: Vec<Value>,
+    /// By their lines.
+    quantified: Vec<(usize, Variable)>,
     /// For choosing pivots.
     ranges: Option<Ranges>,
 }
@@ -128,7 +132,7 @@ impl Program {
                 let why = "an interval needs two numbers, the lesser first".to_owned();
                 self.problem.graph.range(range.filter(|own| !own.is_empty()).ok_or(why)?)
             }
-            ("mark", &[a]) => {
+            ("mark", &[a, ..]) => {
                 let a = self.real(a)?;
                 self.problem.graph.mark(a)
             }
@@ -136,6 +140,9 @@ impl Program {
                 let (f, marks): (_, Result<Vec<_>, _>) =
                     (self.real(f)?, marks.iter().map(|&a| self.real(a)).collect());
                 self.problem.graph.derivative_by(f, &marks?).ok_or(None)?
+            }
+            ("quantified" | "begin" | "forall" | "claim", _) => {
+                return self.quantifier(name, text, operands);
             }
             ("pi", _) => graph.pi(),
             ("undefined", _) => graph.undefined(),
@@ -259,6 +266,41 @@ impl Program {
         };
         self.problem.constraints.extend(constraints);
         Ok(())
+    }
+
+    /// `quantified` has two lines for its ends, or `-`. `forall` has the lines of a variable and of its `begin`.
+    fn quantifier(&mut self, name: &str, text: &str, operands: &[usize]) -> Result<Value, Fault> {
+        match (name, operands) {
+            ("begin", []) => {
+                return Ok(Value::Begin([
+                    self.problem.constraints.len(),
+                    self.problem.universals.len(),
+                ]));
+            }
+            ("claim", &[line]) => {
+                let claims = self.condition(line)?.claims(&mut self.problem.graph);
+                self.problem.claims.extend(claims);
+            }
+            ("forall", &[variable, begin]) => {
+                let Some(&Value::Begin(first)) = self.values.get(begin) else { return Err(None) };
+                self.problem.quantify(
+                    first,
+                    self.quantified.iter().find(|own| own.0 == variable).ok_or(None)?.clone(),
+                );
+            }
+            _ => {
+                let ends: [&str; 2] = text.split_once(' ').ok_or(None)?.into();
+                let [lower, upper] =
+                    ends.map(|end| end.parse().ok().map(|line| self.real(line)).transpose());
+                let line = self.values.len();
+                self.quantified.push((
+                    line,
+                    Variable { lower: lower?, upper: upper?, ..Variable::new("forall") },
+                ));
+                return Ok(Value::Number(Number::Real(self.problem.graph.bound_variable(line))));
+            }
+        }
+        Ok(Value::Nothing)
     }
 
     fn declaration(&mut self, name: &str, text: &str, operands: &[usize]) -> Result<(), Fault> {

@@ -9,19 +9,12 @@ use std::{panic, thread};
 use boxwood::{Options, Outcome, internal};
 use boxwood_solver::Progress;
 use pyo3::prelude::*;
-use pyo3::pybacked::PyBackedBytes;
 
-use crate::{decode, program, value_error};
+use crate::source::{SIGNAL_POLL, Source};
+use crate::{decode, value_error};
 
-const SIGNAL_POLL: Duration = Duration::from_millis(50);
 /// As much as a main thread commonly has.
 const STACK: usize = 8 << 20;
-
-#[derive(FromPyObject)]
-enum Source {
-    Traced { program: String, names: Vec<String> },
-    File { content: PyBackedBytes, name: String, inputs: Vec<(String, String)> },
-}
 
 /// The set-up waits for the first use, so that there is a search to report on if it is stopped.
 struct Lazy {
@@ -41,24 +34,16 @@ impl Lazy {
     }
 
     fn set_up(&self, source: Source) -> PyResult<internal::Search> {
-        let search = match source {
-            Source::Traced { program, names } => {
-                let problem = internal::standard(|| program::build(&program, names));
-                let problem = problem.map_err(value_error)?;
-                let fingerprint = internal::fingerprint([program.as_bytes()]);
-                let model = internal::from_problem(problem, fingerprint).map_err(value_error)?;
-                internal::Search::new(model, &self.options, self.started)
-            }
-            Source::File { content, name, inputs } => {
-                let (content, warnings) = (content.to_vec(), Arc::clone(&self.warnings));
-                let read = move || {
-                    let inputs: Vec<_> = inputs.iter().map(|(k, v)| (&k[..], &v[..])).collect();
-                    let model = internal::from_bytes(&content, &name, &inputs)?;
-                    *warnings.lock().expect(UNPOISONED) = model.warnings().to_vec();
-                    Ok(model)
-                };
-                internal::Search::read(read, &self.options, self.started)
-            }
+        let search = if matches!(source, Source::Traced { .. }) {
+            internal::Search::new(source.model().map_err(value_error)?, &self.options, self.started)
+        } else {
+            let warnings = Arc::clone(&self.warnings);
+            let read = move || {
+                source.model().inspect(|model| {
+                    *warnings.lock().expect(UNPOISONED) = model.warnings().to_vec()
+                })
+            };
+            internal::Search::read(read, &self.options, self.started)
         };
         search.map_err(value_error)
     }

@@ -84,6 +84,13 @@ impl Ledger {
         }
     }
 
+    /// Enters a point as a solution of a system.
+    pub fn accept(&self, witness: &Witness) {
+        if self.model.objective.is_none() {
+            self.record(Proof::Exists, &witness.bounds, &[], f64::NEG_INFINITY);
+        }
+    }
+
     pub fn witness(&self) -> Option<Witness> {
         self.entries().incumbent.clone()
     }

@@ -24,7 +24,7 @@ pub use context::{Context, Precision, Workspace};
 pub use ledger::{Ledger, Tally};
 pub use problem::{Algebra, Block, Gap, Parts, Prepared, Question};
 pub use propagate::Patience;
-pub use prove::{AlgebraicPoint, Basis, Certifier, Prover};
+pub use prove::{AlgebraicPoint, Basis, Certifier, Prover, Simple, Tangency};
 pub use region::{Region, narrowing, slices};
 pub use verdict::{Doubt, Found, Incumbent, PendingBox, Proof, Solution, Witness};
 

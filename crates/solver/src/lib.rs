@@ -16,5 +16,5 @@ pub use boxwood_rigour::{Doubt, Found, Incumbent, PendingBox, Proof, Solution};
 pub use boxwood_tuning::widths::DEFAULT_PRECISION;
 pub use outcome::{NearMiss, Outcome, Progress, Snapshot};
 pub use settings::{Filter, Gradient, Optima, Relaxation, Settings, Split};
-pub use solver::Solver;
+pub use solver::{Solver, descend};
 pub use statistics::{ContractorStatistics, Statistics};

@@ -332,6 +332,74 @@ pub mod multistart {
     pub const SHARES: [f64; 2] = [0.015, 0.3];
 }
 
+/// Claims, and other searches for one point that meets some inequalities.
+pub mod refuting {
+    /// The operations that exact algebra may take on each way to fail.
+    pub const ALGEBRA: usize = 3_000_000;
+    /// The share of the work that goes to trying scattered points.
+    pub const SAMPLING: f64 = 0.02;
+    /// The relative distances at which a simple point is sought, and the greatest denominator that it may have.
+    pub const REACHES: [f64; 5] = [1e-9, 1e-6, 1e-4, 1e-2, 0.1];
+    pub const DENOMINATOR: i128 = 1000;
+    /// The operations that such points may take, beside a third of all.
+    pub const EFFORT: u64 = 100_000_000;
+    /// The factors of the squares of the active constraints that are tried.
+    pub const PENALTIES: [i64; 4] = [0, 1, 30, 1000];
+    /// A model of more nodes is not evaluated as written on each box.
+    pub const SHORT: usize = 300;
+    /// A system with so many nodes for each variable gets Taylor models, even if all its solutions are wanted.
+    pub const LONG: usize = 40;
+}
+
+/// Proofs around a point at which an inequality is tight.
+pub mod tangency {
+    /// The degrees up to which Taylor's coefficients are found exactly, in turn, and the nodes that they may take.
+    pub const DEGREES: [u32; 7] = [1, 2, 4, 6, 8, 10, 14];
+    pub const MOST_NODES: usize = 150_000;
+    /// Of exact terms, in the coefficients of one series.
+    pub const MOST_PRODUCTS: usize = 30_000;
+    /// The boxes of directions that are tried, times the terms.
+    pub const MOST_BOXES: usize = 200_000;
+}
+
+/// Constraints for all values of some variables.
+pub mod quantifier {
+    /// The pieces into which their ranges are cut: to exclude a box, to prove a box, and to prove one within a
+    /// relative width.
+    pub const PIECES: [usize; 3] = [60, 600, 100_000];
+    pub const THIN: f64 = 1e-7;
+    /// The most rounds of solving with some values, and finding worse ones.
+    pub const ROUNDS: usize = 300;
+    /// The precision of optimisers, unless one is given. Nothing but the gap confines them.
+    pub const PRECISION: f64 = 1e-4;
+}
+
+/// The search for a certificate.
+pub mod certifying {
+    /// The relative radii of the boxes that are tried around a root.
+    pub const RADII: [f64; 7] = [1e-2, 1e-3, 1e-4, 1e-6, 1e-8, 1e-10, 1e-12];
+    /// The room inside the inequalities that a feasible point is given, in turn.
+    pub const MARGINS: [f64; 4] = [1e-13, 1e-11, 1e-9, 1e-8];
+    /// A step is written if the variables narrow by this sum of shares.
+    pub const LEAST_GAIN: f64 = 0.01;
+    /// A box is filtered again if they narrow by the first, plus the second for each.
+    pub const AGAIN: [f64; 2] = [0.7, 0.1];
+    /// A method sits out a sixth as many boxes as it has lately failed on, up to so many.
+    pub const LONGEST_REST: u32 = 90;
+    /// Variables are not split below this relative width.
+    pub const NARROWEST: f64 = 1e-13;
+    /// The most variables for Taylor models, and the most times that their multipliers are improved.
+    pub const MOST_EXPANDED: usize = 16;
+    pub const ASCENTS: usize = 8;
+    /// The most rounds of planes at the objective's minimiser.
+    pub const CUT_ROUNDS: usize = 3;
+    /// A bound is skipped once a feasible point is within this share of the width from it.
+    pub const REACHED: f64 = 0.08;
+    /// A point of tangency is sought near boxes of this relative width, up to this order.
+    pub const TINY: f64 = 1e-7;
+    pub const MOST_ORDER: u32 = 16;
+}
+
 /// Chains of equations.
 pub mod shooting {
     pub const LEAST_VARIABLES: usize = 100;

@@ -99,7 +99,7 @@ impl<'a> Constraint<'a> {
         }
     }
 
-    fn condition(self, state: &mut State) -> Condition {
+    pub(super) fn condition(self, state: &mut State) -> Condition {
         match self.kind {
             Kind::Comparison(relation) => Condition::compare(
                 &mut state.problem.graph,

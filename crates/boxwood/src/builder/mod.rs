@@ -137,6 +137,43 @@ impl Builder {
             });
     }
 
+    /// Adds constraints that must hold for every real from `lower` to `upper`: those that `body` requires of the
+    /// expression that it is given. Calls may be nested.
+    pub fn forall<'a>(
+        &'a self,
+        lower: impl Operand,
+        upper: impl Operand,
+        body: impl FnOnce(Expression<'a>),
+    ) {
+        let (mut variable, mut first) = (None, [0; 2]);
+        body(self.call("quantified", &[], [lower.value(), upper.value()], |state, ends| {
+            let ([lower, upper], problem) = (ends.map(Some), &mut state.problem);
+            variable =
+                Some((state.calls as usize, Variable { lower, upper, ..Variable::new("forall") }));
+            first = [problem.constraints.len(), problem.universals.len()];
+            Ok(problem.graph.bound_variable(state.calls as usize))
+        }));
+        let _ = self.call("forall", &[], [], |state, []| {
+            variable.into_iter().for_each(|own| state.problem.quantify(first, own));
+            Ok(Graph::ZERO)
+        });
+    }
+
+    /// Asks whether `claim` is defined and true wherever the constraints hold. Several claims must all be.
+    /// [`Outcome::holds`](crate::Outcome::holds) has the answer.
+    pub fn prove(&self, claim: Constraint) {
+        let _ = self.call(
+            "prove",
+            claim.name().as_bytes(),
+            [claim.expression.value()],
+            |state, [expr]| {
+                let claims = claim.condition(state).claims(&mut state.problem.graph);
+                state.problem.claims.extend(claims);
+                Ok(expr)
+            },
+        );
+    }
+
     /// Asks for the least value of `objective`. A model has one objective at most.
     pub fn minimize(&self, objective: Expression) {
         self.optimize("minimize", Sense::Minimize, objective);

@@ -2,13 +2,13 @@
 
 mod codec;
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
 use boxwood_solver::{Settings, Snapshot};
 
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, files};
 
 /// A search, with the question that it answers.
 #[derive(Clone, Debug, PartialEq)]
@@ -62,7 +62,7 @@ impl Question {
 pub(crate) fn load(path: &Path, asked: &Question) -> Result<Snapshot, Error> {
     let read = || {
         let mut file = File::open(path)?;
-        let mut bytes = start_of(&mut file)?;
+        let mut bytes = files::start_of(&mut file, codec::MAGIC)?;
         if bytes == codec::MAGIC {
             file.read_to_end(&mut bytes)?;
         }
@@ -75,43 +75,13 @@ pub(crate) fn load(path: &Path, asked: &Question) -> Result<Snapshot, Error> {
         .map_err(|why| refusal("resume from", path, &why))
 }
 
-/// Refuses, before any time is spent, a path that cannot take a checkpoint or holds something else.
 pub(crate) fn check_destination(path: &Path) -> Result<(), Error> {
-    let why = match fs::metadata(path) {
-        Err(_) if !folder_of(path).is_dir() => "its folder does not exist",
-        Ok(found) if !found.is_file() => "it is not a regular file",
-        Ok(_)
-            if File::open(path)
-                .and_then(|mut file| start_of(&mut file))
-                .is_ok_and(|start| !codec::MAGIC.starts_with(&start)) =>
-        {
-            "it exists and is not a checkpoint"
-        }
-        _ => return Ok(()),
-    };
-    Err(refusal("save a checkpoint to", path, why))
+    files::check_destination(path, codec::MAGIC, "a checkpoint")
+        .map_err(|why| refusal("save a checkpoint to", path, &why))
 }
 
-/// Replaces the file in one step, so that a crash or a full disk leaves the last good checkpoint.
 pub(crate) fn save(path: &Path, checkpoint: &Checkpoint) -> io::Result<()> {
-    let mut builder = tempfile::Builder::new();
-    // An ordinary file, so that the checkpoint gets the permissions that the user's others do.
-    let mut draft =
-        builder.prefix(".boxwood-").make_in(folder_of(path), |p| File::create_new(p))?;
-    draft.write_all(&checkpoint.encode())?;
-    draft.as_file().sync_all()?;
-    draft.persist(path)?;
-    Ok(())
-}
-
-fn start_of(file: &mut File) -> io::Result<Vec<u8>> {
-    let mut start = Vec::new();
-    file.take(codec::MAGIC.len() as u64).read_to_end(&mut start)?;
-    Ok(start)
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    files::replace(path, |file| file.write_all(&checkpoint.encode()))
 }
 
 fn refusal(action: &str, path: &Path, why: &str) -> Error {

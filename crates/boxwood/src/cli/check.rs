@@ -40,6 +40,7 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
     let (shape, explanation) = match problem.objective.map(|objective| objective.sense) {
         Some(Sense::Minimize) => ("minimize", "a minimisation"),
         Some(Sense::Maximize) => ("maximize", "a maximisation"),
+        None if !problem.claims.is_empty() => ("claim", "a claim"),
         None if equations == variables => ("square", "a square system"),
         None if equations > variables => ("overdetermined", "more equations than variables"),
         None => ("underdetermined", "fewer equations than variables"),

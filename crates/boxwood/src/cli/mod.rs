@@ -6,6 +6,7 @@ mod check;
 mod input;
 mod progress;
 mod solve;
+mod verify;
 
 use std::ffi::OsString;
 use std::fmt::Display;
@@ -28,20 +29,24 @@ enum Status {
     Failed = 1,
     Refused = 2,
     Stopped = 3,
+    Refuted = 4,
 }
 
 /// Finds and proves every solution of a nonlinear system, and every global optimum.
 #[derive(Parser)]
 #[command(name = "boxwood", bin_name = "boxwood", version, args_override_self = true)]
 #[command(after_help = "`boxwood STUB -AMPL` serves Pyomo, JuMP and AMPL.\n\n\
-    Exit status: 0 complete, 2 a wrong call or model, 3 stopped with a partial answer, 1 other.")]
+    Exit status: 0 complete, 2 a wrong call or model, 3 stopped or undecided, 4 the claim fails, \
+    1 other.")]
 enum Command {
-    /// Find every solution of a model, or its optimum
+    /// Find every solution of a model or its optimum, or decide its claim
     Solve(solve::Arguments),
     /// Filter the domain once, with no splitting
     Contract(solve::Arguments),
     /// Read a model, and print its size and shape
     Check(check::Arguments),
+    /// Check a certificate without the solver, and print what it proves
+    Verify(verify::Arguments),
     /// Compare strategies on a set of models
     Bench(bench::Arguments),
 }
@@ -85,6 +90,7 @@ fn dispatch(arguments: &[OsString], started: Instant) -> Result<Status, Error> {
         Command::Solve(arguments) => solve::run(arguments, matches, Job::Solve, started),
         Command::Contract(arguments) => solve::run(arguments, matches, Job::Contract, started),
         Command::Check(arguments) => check::run(arguments),
+        Command::Verify(arguments) => verify::run(arguments, started),
         Command::Bench(arguments) => bench::run(arguments),
     }
 }

@@ -9,6 +9,7 @@ use clap::{ArgMatches, Args};
 use super::input::Source;
 use super::{Output, Status, progress};
 use crate::flags::SearchFlags;
+use crate::outcome::Goal;
 use crate::picture::{self, Axes};
 use crate::report::{Json, Text, write_json};
 use crate::search::Search;
@@ -52,6 +53,9 @@ pub fn run(
     if options.contract && (options.checkpoint.is_some() || options.resume.is_some()) {
         return Err(Error::options("contract has no search to save or resume; use solve"));
     }
+    if options.contract && options.certificate.is_some() {
+        return Err(Error::options("contract has no answer to certify; use solve"));
+    }
     plot.as_deref().map(picture::check_name).transpose()?;
 
     // Never freed: that would take time that the user waits for.
@@ -90,5 +94,10 @@ pub fn run(
     if let Some((path, picture)) = draw(outcome) {
         super::write_file(path, picture?)?;
     }
-    Ok(if outcome.is_complete() { Status::Complete } else { Status::Stopped })
+    Ok(match outcome.holds() {
+        Some(false) => Status::Refuted,
+        None if outcome.subject.goal == Goal::Claim => Status::Stopped,
+        _ if outcome.is_complete() && outcome.certified != Some(false) => Status::Complete,
+        _ => Status::Stopped,
+    })
 }

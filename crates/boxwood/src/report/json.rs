@@ -6,6 +6,7 @@ use boxwood_solver::{ContractorStatistics, Stop};
 use serde_core::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::ser::Formatter;
 
+use crate::outcome::Goal;
 use crate::{Bounds, Outcome, Proof, Solution};
 
 /// Writes a document, and a line end.
@@ -29,6 +30,10 @@ impl Serialize for Json<'_, Outcome> {
             Stop::Complete | Stop::Pause => None,
         };
         optional(&mut map, "stopped_by", limit)?;
+        let claim =
+            outcome.holds().map_or("undecided", |holds| if holds { "holds" } else { "fails" });
+        optional(&mut map, "claim", (outcome.subject.goal == Goal::Claim).then_some(claim))?;
+        optional(&mut map, "certified", outcome.certified)?;
         map.serialize_entry("variables", &outcome.subject.variables)?;
         map.serialize_entry("solutions", &Json(outcome.solutions()))?;
         map.serialize_entry("pending", &outcome.pending)?;

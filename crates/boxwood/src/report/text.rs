@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use boxwood_model::Sense;
-use boxwood_solver::{ContractorStatistics, Optima, Proof as Verdict, Stop};
+use boxwood_solver::{ContractorStatistics, Doubt, Optima, Proof as Verdict, Stop};
 
 use super::digits::{count, range, value};
 use crate::outcome::Goal;
@@ -151,7 +151,16 @@ fn variables(
 
 fn meaning(verdict: Verdict, goal: Goal) -> (&'static str, &'static str) {
     match (verdict, goal) {
+        (Verdict::Unproved(Doubt::Paving | Doubt::Singular), Goal::Claim) => {
+            ("UNPROVED", "the two sides may be equal here, or too close to tell apart")
+        }
         (Verdict::Unproved(doubt), _) => ("UNPROVED", super::explain(doubt).1),
+        (Verdict::Inner, Goal::Claim) => {
+            ("COUNTEREXAMPLE", "the claim is false or undefined at every point")
+        }
+        (_, Goal::Claim) => {
+            ("COUNTEREXAMPLE", "holds a point at which the claim is false or undefined")
+        }
         (Verdict::Inner, _) => ("INNER", "every point is a solution"),
         (_, Goal::Optimum(..)) => {
             ("SAFE", "holds a feasible point whose value is within the bounds below")
@@ -258,6 +267,20 @@ pub fn closing_line(outcome: &Outcome) -> String {
             };
             return format!("Filtering complete: {verdict} ({seconds:.3} s).");
         }
+        Stop::Complete if outcome.subject.goal == Goal::Claim => {
+            return match outcome.holds() {
+                Some(true) => {
+                    format!("The claim HOLDS: it is defined and true at every point ({effort}).")
+                }
+                Some(false) => {
+                    format!("The claim FAILS: the box above is a proved counterexample ({effort}).")
+                }
+                None => format!(
+                    "The claim is UNDECIDED: it holds outside the {} ({effort}).",
+                    tally(outcome)
+                ),
+            };
+        }
         Stop::Complete => return format!("Search complete: {} ({effort}).", conclusion(outcome)),
         Stop::Deadline => " by the time limit",
         Stop::Interrupt => " by an interrupt",
@@ -265,6 +288,12 @@ pub fn closing_line(outcome: &Outcome) -> String {
         Stop::Pause => "",
     };
     let pending = count(outcome.pending, "pending box");
+    if outcome.subject.goal == Goal::Claim {
+        return format!(
+            "The claim is UNDECIDED, stopped{cause}: {} in doubt so far, and {pending} ({effort}).",
+            tally(outcome)
+        );
+    }
     format!(
         "Search NOT complete, stopped{cause}: {} so far, and {pending} may hold more ({effort}).",
         tally(outcome)

@@ -4,6 +4,7 @@ mod ampl;
 mod back_ends;
 mod bench;
 mod checkpoints;
+mod claims;
 mod examples;
 mod integers;
 mod limits;

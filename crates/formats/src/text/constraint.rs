@@ -82,6 +82,10 @@ impl Reader<'_> {
                     let value = reader.evaluate(value)?;
                     reader.locals.push(value);
                 }
+                Term::Forall { range, body, length } => {
+                    reader.for_all([range, body], at, length as usize)?
+                }
+                Term::Claim(condition) => reader.state_claim(condition)?,
                 Term::Repeat { binders, body } => reader.for_each(binders, &mut |reader| {
                     (0..body.len()).try_for_each(|i| reader.execute(reader.tree.item(body, i)))
                 })?,
@@ -139,7 +143,10 @@ impl Reader<'_> {
         let problem = &mut self.problem;
         match problem.graph.node(e) {
             // In RealPaver the constraint may be under a guard, which a declaration cannot be.
-            Node::Variable(index) if self.format != crate::Format::RealPaver => {
+            Node::Variable(index)
+                if self.format != crate::Format::RealPaver
+                    && (index as usize) < problem.variables.len() =>
+            {
                 problem.variables[index as usize].integer = true;
             }
             _ => {

@@ -99,6 +99,14 @@ pub enum Term {
     },
     /// A statement that gives the next local its value.
     Let(Id),
+    /// A statement for all reals in a range, which the next local stands for. Its name is `length` bytes long.
+    Forall {
+        range: Id,
+        body: Id,
+        length: u32,
+    },
+    /// A condition that is to be proved.
+    Claim(Id),
 }
 
 #[derive(Default)]

@@ -6,7 +6,7 @@ use boxwood_interval::Unary;
 use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 
-use super::polynomial::{Polynomial, Work, cancel};
+use super::polynomial::{Polynomial, Work, cancel, products};
 use super::ring::Ring;
 use crate::{Exact, Expr, Graph, Node, Problem};
 
@@ -101,6 +101,7 @@ impl Expansion {
                 }
                 _ => return None,
             };
+            work(products(p.0.len(), &q, &q)).then_some(())?;
             let content = p.take_content(&q);
             known.insert(e, (p, q / content));
         }
@@ -133,11 +134,12 @@ impl Expansion {
 }
 
 fn sum((p, a): &Scaled, times: i32, (q, b): &Scaled, work: Work) -> Option<Scaled> {
+    work(products(3, a, b)).then_some(())?;
     let (first, second) = cancel(b, a);
     Some((p.combine(&first, q, &(second * times), work)?, a * first))
 }
 
 fn product((p, a): &Scaled, (q, b): &Scaled, ring: Ring, work: Work) -> Option<Scaled> {
-    work(1).then_some(())?;
+    work(products(1, a, b)).then_some(())?;
     Some((p.times(q, ring, work)?, a * b))
 }

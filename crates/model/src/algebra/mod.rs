@@ -1,5 +1,6 @@
 //! Polynomials with whole coefficients, and what follows from some of them being zero. All is exact.
 
+mod conflict;
 mod expand;
 mod ideal;
 mod polynomial;

@@ -7,7 +7,7 @@ use boxwood_interval::{Binary, Unary};
 
 use super::Number;
 use crate::analytic::Operation;
-use crate::{Constraint, Expr, Graph, Relation};
+use crate::{Claim, Constraint, Expr, Graph, Relation};
 
 const TRUE: Expr = Graph::ONE;
 const FALSE: Expr = Graph::MINUS_ONE;
@@ -169,6 +169,17 @@ impl Condition {
     /// Constraints that all hold just where it is true.
     pub fn constraints(&self) -> &[Constraint] {
         &self.holds
+    }
+
+    /// The statements that must all be defined and true for it to be so.
+    pub fn claims(&self, graph: &mut Graph) -> Vec<Claim> {
+        let fails = self.fails.clone();
+        match self.holds[..] {
+            _ if fails.len() > 1 => vec![Claim { test: self.test, fails }],
+            [own] if own.relation != Relation::Equal => vec![Claim { test: own.expr, fails }],
+            [] => vec![Claim { test: self.test, fails }],
+            _ => self.holds.iter().flat_map(|&own| Claim::of(graph, own)).collect(),
+        }
     }
 
     /// The constraints that it keeps, which is the work of joining it to another.

@@ -51,6 +51,7 @@ impl Quadratics {
         let mut roots: Vec<_> = problem.constraints.iter().map(|c| c.expr).collect();
         let goals = model.ranges[model.system.definitions()..][..roots.len()].to_vec();
         roots.extend(problem.minimised());
+        let roots = problem.graph.condense(&roots);
         let rewritten = Rewritten::collected(&problem.graph, &roots, &model.domain[..count]);
         let roots = &rewritten.roots[..roots.len()];
         let program = Program::new(&rewritten.forms, roots, model.objective.is_some());

@@ -58,7 +58,7 @@ kernel! {
         // the radius, which has twice as many terms, with three roundings before each.
         let share = (terms.len() + 2) as f64 * f64::EPSILON / 2.0;
         for &([middle, radius], vector) in terms {
-            let [factor, size, error] = [F::splat(middle), F::splat(middle.abs() + radius), F::splat(radius + share * middle.abs())];
+            let [factor, size, error] = [F::splat(middle), F::splat(middle.abs() + radius), F::splat(radius + share * middle.abs() + f64::MIN_POSITIVE)];
             for (own, [x, spread]) in total.0.iter_mut().zip(&vector.0) {
                 own[0].add_product(factor, x.get());
                 own[1].set(size.mul_add(spread.get(), error.mul_add(x.get::<F>().abs(), own[1].get())));

@@ -43,6 +43,14 @@ pub struct Prepared {
 
 impl Prepared {
     pub(crate) fn new(mut problem: Problem, question: &Question) -> Result<Self, String> {
+        if !problem.claims.is_empty()
+            || !problem.universals.is_empty() && (question.stationary || question.minima)
+        {
+            return Err(
+                "local optimisers and stationary points cannot be sought with `forall` or `prove`"
+                    .into(),
+            );
+        }
         let (Analytic { sizes, discs }, given) =
             (Analytic::new(&mut problem), problem.constraints.len());
         sizes.into_iter().for_each(|size| problem.constrain(size, Relation::AtMost, Graph::ZERO));
@@ -232,7 +240,8 @@ impl Prepared {
     pub(crate) fn conditions(&self) -> Option<&Conditions> {
         let rewrite = matches!(self.question.sharing, Sharing::Everything | Sharing::Terms);
         let build = || Conditions::new(self.problem.clone(), &self.domain, rewrite);
-        self.conditions.get_or_init(build).as_ref()
+        // A universal constraint may hold up an optimiser too.
+        self.problem.universals.is_empty().then(|| self.conditions.get_or_init(build).as_ref())?
     }
 
     /// Tells apart the meanings that auxiliary variables may have.

@@ -5,6 +5,7 @@ use boxwood_model::{Coordinate, Demand, Evaluator, Exact, Expr, Node, Problem, R
 use boxwood_numeric::Meter;
 use boxwood_tuning::newton::EXACT_COST;
 
+use super::universal::Quantified;
 use crate::problem::Prepared;
 use crate::verdict::Doubt;
 
@@ -21,6 +22,7 @@ pub struct Checker {
     pub evaluator: Evaluator,
     /// For each node, whether it holds no real variable but fixed ones.
     discrete: Vec<bool>,
+    quantified: Vec<Quantified>,
 }
 
 /// The box for exact arithmetic, if each integer variable has one value.
@@ -55,7 +57,11 @@ impl Checker {
                 node => node.operands().all(|a| discrete[a.index()]),
             });
         }
-        Self { evaluator: Evaluator::new(graph, problem.roots()), discrete }
+        Self {
+            evaluator: Evaluator::new(graph, problem.roots()),
+            discrete,
+            quantified: Quantified::all(problem),
+        }
     }
 
     pub fn reading(&self, e: Expr) -> Reading {
@@ -103,6 +109,15 @@ impl Checker {
             enter(index, exact.unwrap_or(self.reading(root)), true);
         }
         meter.charge(exact.map_or(0, |exact| EXACT_COST * exact.size()));
+        for own in &mut self.quantified {
+            verdict = match (verdict != Check::Fail)
+                .then(|| own.decide(&bounds[..model.variables()], meter))
+            {
+                Some(Some(false)) => Check::Fail,
+                Some(None) if verdict == Check::Hold => Check::Doubtful(Doubt::OnInequality),
+                _ => verdict,
+            };
+        }
         (verdict, objective)
     }
 }

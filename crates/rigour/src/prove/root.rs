@@ -11,6 +11,7 @@ use super::minimum::Minima;
 use super::parametric::Parametric;
 use super::surface::{point_near, square_part};
 use super::surplus::Surplus;
+use super::tangency::Tangency;
 use crate::context::Context;
 use crate::linear::{Purpose, Solved};
 use crate::problem::Block;
@@ -22,6 +23,8 @@ use crate::verdict::{Doubt, Incumbent, Proof, Witness, overlap, within};
 pub struct Prover {
     checker: Option<Checker>,
     recent: Vec<Vec<Interval>>,
+    /// Boxes that hold no solution.
+    excluded: Vec<Vec<Interval>>,
     surplus: Surplus,
     minima: Option<Minima>,
     parametric: Option<Option<Parametric>>,
@@ -86,8 +89,14 @@ impl Prover {
     /// Closes a region that lies where a root that it has lately dealt with is the only one. Tells
     /// whether it is still open.
     pub fn is_new(&self, cx: &mut Context, region: &mut Region) -> bool {
-        let known = self.recent.iter().any(|isolation| within(region, isolation));
+        let known =
+            self.recent.iter().chain(&self.excluded).any(|isolation| within(region, isolation));
         cx.settle(region, !known)
+    }
+
+    /// Tries to exclude a box around a point of tangency, for [`Self::is_new`] to use.
+    pub fn exclude(&mut self, cx: &mut Context, tangency: &Tangency) -> bool {
+        tangency.exclude(cx.model, cx.meter).map(|own| self.excluded.push(own)).is_some()
     }
 
     /// Narrows a region that rounding error hides from the contractors.

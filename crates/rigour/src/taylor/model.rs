@@ -51,6 +51,10 @@ impl Model {
         self.chunks[REMAINDER].get()
     }
 
+    pub fn greatest(&self, lane: usize) -> f64 {
+        self.chunks[RANGE + 1].0[lane]
+    }
+
     pub fn remainders(&self) -> [f64; LANES] {
         self.chunks[REMAINDER].0
     }

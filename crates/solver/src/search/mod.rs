@@ -1,6 +1,8 @@
 //! A search as a value, which can be run, read, stored and restored.
 
+pub mod cases;
 mod covering;
+pub mod exchange;
 mod node;
 mod pool;
 mod race;

@@ -47,7 +47,8 @@ impl Refining {
             // Where no feasible point can be proved, no amount of splitting closes the gap.
             Doubt::NoWitness => self.nodes < NODES_FOR_GAP + nodes / 2,
             Doubt::Singular if is_noise(cx, &cx.model().square) => false,
-            Doubt::Singular | Doubt::Irregular => {
+            Doubt::Paving if !cx.model().problem.pragmas.one_solution => false,
+            Doubt::Singular | Doubt::Irregular | Doubt::Paving => {
                 self.nodes < ALLOWANCE.0 * (1 + self.roots)
                     || self.cost < ALLOWANCE.1 * (1 + self.roots) + cx.meter.cost / 4
             }

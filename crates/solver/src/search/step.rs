@@ -19,6 +19,7 @@ use crate::strategy::hints::{Hints, Request};
 use crate::strategy::local::Heuristic;
 use crate::strategy::method::Method;
 use crate::strategy::multistart::Multistart;
+use crate::strategy::refuting::Refuting;
 use crate::strategy::schedule::{self, Schedule};
 use crate::strategy::shooting::Shooting;
 use crate::strategy::split::{self, Origin, Splitter};
@@ -37,6 +38,7 @@ pub struct Stepper {
     expansions: Option<Expansions>,
     shooting: Option<Shooting>,
     multistart: Option<Multistart>,
+    refuting: Option<Refuting>,
     may_batch: bool,
     batches: Option<Batches>,
     pub stack: Vec<Node>,
@@ -61,6 +63,7 @@ impl Stepper {
             expansions: (method == Method::Expansion).then(|| Expansions::new(model)).flatten(),
             shooting: settings.is_automatic().then(|| Shooting::new(model)).flatten(),
             multistart: settings.is_automatic().then(|| Multistart::new(model)).flatten(),
+            refuting: Refuting::new(model),
             may_batch: settings.is_automatic(),
             accounts: ["split", "proof"].map(ContractorStatistics::named),
             prover,
@@ -86,6 +89,7 @@ impl Stepper {
         statistics.contractors.extend(
             self.multistart.iter().map(|own| own.statistics.clone()).filter(|own| own.calls > 0),
         );
+        statistics.contractors.extend(self.refuting.iter().flat_map(|own| own.statistics.clone()));
         statistics.contractors.extend(self.accounts.clone());
         statistics
     }
@@ -95,6 +99,7 @@ impl Stepper {
         let (asked, mut taken) = (pool.precision(), std::mem::take(&mut self.taken));
         cx.precision = refine::precision(asked, None);
         self.multistart.iter_mut().for_each(|own| own.try_if_due(cx, &mut self.prover));
+        self.refuting.iter_mut().for_each(|own| own.sample_if_due(cx));
         if self.expansions.is_some() && self.expand(cx, pool, &mut taken) {
             self.taken = taken;
             return;
@@ -189,6 +194,13 @@ impl Stepper {
         }
         for (lane, mut node) in taken.drain(..).enumerate() {
             cx.meter.charge(40 + node.region.len());
+            let is_open = self
+                .refuting
+                .as_mut()
+                .is_none_or(|own| own.test(cx, &self.prover, &mut node.region));
+            if is_open && cx.model().objective.is_none() && expansions.may_hold_throughout(lane) {
+                self.prover.test_whole(cx, &mut node.region);
+            }
             if let Some(slot) = expansions.advise(cx, lane, &node.region) {
                 let region = split::bisect(cx, &mut node.region, slot, false);
                 node.origin = Origin { depth: node.origin.depth + 1, slot: Some(slot) };
@@ -334,12 +346,20 @@ impl Stepper {
         (!decidable || self.prover.test_whole(cx, &mut node.region)).then_some(())?;
         // Rounding error may keep a root's neighbourhood far wider than the precision.
         self.prover.is_new(cx, &mut node.region).then_some(())?;
+        self.refuting
+            .as_mut()
+            .is_none_or(|own| own.test(cx, &self.prover, &mut node.region))
+            .then_some(())?;
         let stall = stall::diagnose(cx, &node.region);
         if stall.is_none() && !cx.is_settled(&node.region) {
             return Some(());
         }
         cx.block = &model.whole;
         node.forecast = None;
+        self.refuting
+            .as_mut()
+            .is_none_or(|own| own.conclude(cx, &mut self.prover, &mut node.region))
+            .then_some(())?;
         let doubt = if stall == Some(Doubt::Unbounded) {
             stall
         } else {

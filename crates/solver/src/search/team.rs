@@ -2,6 +2,7 @@
 
 use boxwood_numeric::{Control, Stop};
 use boxwood_rigour::{Ledger, PendingBox, Proof, Prover, Region};
+use boxwood_tuning::quantifier;
 use boxwood_tuning::widths::DEFAULT_PRECISION;
 
 use super::node::Node;
@@ -10,6 +11,7 @@ use super::worker::Worker;
 use crate::settings::Settings;
 use crate::statistics::Statistics;
 use crate::strategy::method::Method;
+use crate::strategy::refuting;
 use crate::strategy::widths::for_paving;
 
 pub struct Team {
@@ -33,10 +35,14 @@ impl Team {
         let (first, coarsest) = match settings.precision {
             Some(precision) => (precision, precision),
             None if whole.is_none() => (DEFAULT_PRECISION, DEFAULT_PRECISION),
-            None if paving => {
+            // A counterexample may be tiny, and one point is no paving.
+            None if paving && !refuting::suits(&model.problem) => {
                 let (sample, _) =
                     worker.contract(ledger, Control::default(), DEFAULT_PRECISION, false);
                 (for_paving(model, if sample.is_open() { &sample } else { &model.domain }), 0.5)
+            }
+            None if model.seeks_optimum() && !model.problem.universals.is_empty() => {
+                (quantifier::PRECISION, 0.01)
             }
             None => (DEFAULT_PRECISION, for_paving(model, &model.domain)),
         };

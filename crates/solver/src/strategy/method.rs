@@ -1,10 +1,10 @@
 //! Which kinds of search a problem gets.
 
-use boxwood_model::Problem;
+use boxwood_model::{Problem, Relation};
 use boxwood_tuning::cutting::{LARGE, MANY};
 use boxwood_tuning::expansion::LONG;
 
-use super::expansion;
+use super::{expansion, refuting};
 use crate::settings::{Optima, Settings};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +22,22 @@ pub fn methods(problem: &Problem, settings: &Settings) -> Vec<Method> {
     let (variables, constraints) = (problem.variables.len(), problem.constraints.len());
     let is_global =
         problem.objective.is_some() && matches!(settings.optima, Optima::All | Optima::One);
+    let equations = problem.constraints.iter().filter(|c| c.relation == Relation::Equal).count();
+    let is_long = || {
+        equations == 0
+            && problem.graph.reachable(problem.roots()).len()
+                >= boxwood_tuning::refuting::LONG * variables
+    };
+    let is_region =
+        problem.objective.is_none() && equations < variables && problem.universals.is_empty();
+    if is_region
+        && settings.is_automatic()
+        && settings.rewrite
+        && expansion::suits(problem)
+        && (refuting::suits(problem) || is_long())
+    {
+        return vec![Method::Expansion];
+    }
     if !(is_global && settings.is_automatic() && settings.rewrite) {
         return vec![Method::Contraction];
     }

@@ -16,6 +16,7 @@ pub mod local;
 pub mod method;
 pub mod multistart;
 pub mod near_miss;
+pub mod refuting;
 pub mod schedule;
 pub mod shooting;
 mod smear;

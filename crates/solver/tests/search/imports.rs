@@ -43,7 +43,7 @@ fn assert_acyclic(folder: &Path, prefix: &str) {
 
 #[test]
 fn modules_form_no_circle() {
-    for name in ["numeric", "rigour", "solver"] {
+    for name in ["certifier", "checker", "numeric", "rigour", "solver"] {
         assert_acyclic(
             &Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(name).join("src"),
             "crate",

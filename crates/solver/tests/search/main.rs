@@ -3,6 +3,7 @@
 
 mod batches;
 mod branches;
+mod claims;
 mod complex;
 mod conditions;
 mod families;
@@ -14,6 +15,7 @@ mod minima;
 mod optimisers;
 mod polynomial;
 mod proofs;
+mod quantifiers;
 mod random;
 mod regressions;
 mod scale;

@@ -90,6 +90,15 @@ fn multiple_roots_are_proved_only_where_they_are() {
 }
 
 #[test]
+fn a_vast_denominator_is_not_multiplied_out() {
+    let outcome = solve(
+        "Variable: x in [0..9]; Body: solve system all x^2 = 2; x^4*(1 + 0.5^2000000) = 4;",
+        &one_thread(),
+    );
+    assert!(!outcome.solutions.iter().any(is_proved));
+}
+
+#[test]
 fn a_root_beyond_a_trillion_is_proved() {
     let outcome =
         solve("Variable: x; y; Body: solve system all x*y = 1; x + y = 1e14;", &one_thread());

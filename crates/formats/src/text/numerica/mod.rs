@@ -1,6 +1,7 @@
 //! The sections, pragmas and body of a NUMERICA model.
 
 mod declaration;
+mod quantifier;
 
 use boxwood_model::Sense;
 
@@ -162,13 +163,28 @@ impl Reader<'_> {
         if self.accept_word("solve")? {
             self.expect_word("system")?;
             self.problem.pragmas.one_solution = !self.accept_word("all")?;
+        } else if self.is_word("prove") {
+            let at = self.advance()?.start;
+            self.accept(Kind::Colon)?;
+            while self.problem.claims.is_empty() || !self.section_ends()? && !self.starts_given() {
+                self.numerica_constraint(true)?;
+                if self.problem.claims.is_empty() && (self.section_ends()? || self.starts_given()) {
+                    return Err(Fault::new(
+                        at,
+                        "there is nothing to prove, since the claim has no index",
+                    ));
+                }
+            }
+            if !self.accept_word("given")? {
+                return Ok(());
+            }
         } else {
             let sense = if self.accept_word("minimize")? || self.accept_word("minimise")? {
                 Sense::Minimize
             } else if self.accept_word("maximize")? || self.accept_word("maximise")? {
                 Sense::Maximize
             } else {
-                return Err(self.unexpected("`solve system`, `minimize` or `maximize`"));
+                return Err(self.unexpected("`solve system`, `minimize`, `maximize` or `prove`"));
             };
             self.objective(sense)?;
             let closed = self.accept(Kind::Semicolon)?;
@@ -181,12 +197,16 @@ impl Reader<'_> {
         }
         self.accept(Kind::Colon)?;
         while !self.section_ends()? {
-            self.numerica_constraint()?;
+            self.numerica_constraint(false)?;
         }
         Ok(())
     }
 
-    fn numerica_constraint(&mut self) -> Result<()> {
+    fn starts_given(&self) -> bool {
+        self.is_word("given") && self.names.meaning(self.text(self.token)).is_none()
+    }
+
+    fn numerica_constraint(&mut self, is_claim: bool) -> Result<()> {
         let at = self.token.start;
         let announced = self.accept_word("constraint")?;
         let named = self.is(Kind::Name) && {
@@ -212,8 +232,10 @@ impl Reader<'_> {
             }
         }
         let binders = self.tree.close_list(opened);
-        let constraint = self.constraint()?;
-        self.expect(Kind::Semicolon, "`;`")?;
+        let constraint = if is_claim { self.claim()? } else { self.quantified()? };
+        if !(is_claim && self.starts_given()) {
+            self.expect(Kind::Semicolon, "`;`")?;
+        }
         self.names.pop_locals(0);
         self.tree.push(constraint);
         let body = self.tree.close_list(opened);

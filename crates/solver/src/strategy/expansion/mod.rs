@@ -21,6 +21,8 @@ pub struct Expansions {
     /// For each variable: how much splitting it would gain, and where the best bound is attained.
     scores: Vec<Chunk>,
     centre: Vec<Chunk>,
+    /// The operations of propagation, and those that it has saved.
+    propagation: (u64, u64),
     pub statistics: ContractorStatistics,
 }
 
@@ -42,6 +44,7 @@ impl Expansions {
             batch: Batch::new(model),
             ascent: Ascent::new(model.variables()),
             statistics: ContractorStatistics::named("taylor"),
+            propagation: (0, 1),
             scores: vector.clone(),
             centre: vector,
             models,
@@ -59,13 +62,26 @@ impl Expansions {
 
     pub fn filter(&mut self, cx: &mut Context, regions: &mut [&mut Region]) {
         let (start, backend) = (cx.meter.cost, cx.model().backend);
-        self.batch.propagate(cx, regions.iter_mut().map(|region| &mut **region));
+        let is_system = cx.model().objective.is_none();
+        // On a long formula, propagation seldom does anything that the models do not.
+        if !is_system || self.propagation.0 < self.statistics.cost / 16 + 2 * self.propagation.1 {
+            let live = self.batch.propagate(cx, regions.iter_mut().map(|region| &mut **region));
+            let (cost, dead) =
+                (cx.meter.cost - start, regions.len() as u64 - u64::from(live.count_ones()));
+            self.propagation = (self.propagation.0 + cost, self.propagation.1 + dead * cost / 4);
+        }
         let Self { models, ascent, combination, scores, centre, .. } = self;
-        let (mut best, limit) = (Chunk([f64::NAN; LANES]), Chunk([cx.ledger().cut(); LANES]));
+        let (mut best, limit) = (
+            Chunk([f64::NAN; LANES]),
+            Chunk([if is_system { 0.0 } else { cx.ledger().cut() }; LANES]),
+        );
         models.narrow(cx, regions, combination, |models, (round, live), combination| {
-            (round < models.objectives()) && {
-                combination.objective = Some(round);
+            (round < models.objectives().max(1)) && {
+                combination.objective = (!is_system).then_some(round);
                 combination.multipliers.fill(Chunk::default());
+                if is_system {
+                    lead(backend, models, combination);
+                }
                 let value = ascend(backend, ascent, models, combination, live, &limit);
                 judge(
                     backend,
@@ -79,6 +95,15 @@ impl Expansions {
         });
         cx.meter.charge(std::mem::take(&mut ascent.cost) + 40 * scores.len());
         self.statistics.cost += cx.meter.cost - start;
+    }
+
+    /// Whether a lane's models leave room for all constraints to hold on all of its box.
+    pub fn may_hold_throughout(&self, lane: usize) -> bool {
+        self.models
+            .goals()
+            .iter()
+            .enumerate()
+            .all(|(index, goal)| self.models.model(index).greatest(lane) <= goal.hi())
     }
 
     /// The point at which a lane's bound was least.
@@ -116,6 +141,22 @@ impl Expansions {
 }
 
 kernel! {
+    /// In a system, the constraint that is nearest to failing throughout stands in for an objective.
+    fn lead<F>(models: &Quadratics, combination: &mut Combination) {
+        let (mut best, mut chosen, mut factor) = (F::splat(f64::NEG_INFINITY), F::splat(0.0), F::splat(1.0));
+        for (index, &goal) in models.goals().iter().enumerate() {
+            let range = models.model(index).range::<F>();
+            let (above, below) = (range.lo() - F::splat(goal.hi()), F::splat(goal.lo()) - range.hi);
+            let merit = above.max(below) / (range.width() + F::splat(1e-300));
+            let better = merit.gt(best);
+            (best, chosen) = (F::select(better, merit, best), F::select(better, F::splat(index as f64), chosen));
+            factor = F::select(better, F::select(below.gt(above), F::splat(-1.0), F::splat(1.0)), factor);
+        }
+        for (index, own) in combination.multipliers.iter_mut().enumerate() {
+            own.set(factor.zero_where(!chosen.eq(F::splat(index as f64))));
+        }
+    }
+
     /// In the lanes in which a combination gives the best bound so far, shares out what that lacks.
     fn judge<F>(models: &Quadratics, combination: &Combination, found: (&[Chunk], &Chunk), kept: (&mut Vec<Chunk>, &mut Vec<Chunk>, &mut Chunk)) {
         let ((at, value), (scores, centre, best), zero, one) = (found, kept, F::splat(0.0), F::splat(1.0));
@@ -132,7 +173,8 @@ kernel! {
             for (own, x) in own.iter_mut().zip(models.model(index).blame()) { *own = factor.mul_add(x.get(), *own); }
         }
         // Where the models' errors are a small part of what the bound lacks, widths count for more.
-        let range = Lanes::<F>::load(&models.boxes()[1][at.len()]);
+        let mut range = Lanes::<F>::load(&models.boxes()[1][at.len()]);
+        if combination.objective.is_none() { range.hi = zero; }
         let mut total = ((range.hi - value.get()).min(range.width()) * F::splat(LACK)).max(F::splat(1e-200));
         for &x in &*own { total = total + x; }
         for x in own.iter_mut() { *x = (*x / total).max(zero); }
