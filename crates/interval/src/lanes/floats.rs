@@ -50,6 +50,8 @@ pub trait Floats:
 {
     /// What comparisons return.
     type Mask: LaneMask;
+    /// Whether `mul_add` rounds only once.
+    const IS_FUSED: bool;
 
     /// The same number in every lane.
     fn splat(x: f64) -> Self;
@@ -138,7 +140,12 @@ pub trait Floats:
     /// An upper bound of `self * a + b`.
     #[inline(always)]
     fn mul_add_up(self, a: Self, b: Self) -> Self {
-        self.mul_up(a).add_up(b)
+        if Self::IS_FUSED {
+            // There is one rounding, and `TINY` covers it if it underflows.
+            (self.mul_add(a, b) + Self::splat(TINY).zero_where(either_zero(self, a))).settle()
+        } else {
+            self.mul_up(a).add_up(b)
+        }
     }
 
     /// An upper bound of the square root.
@@ -168,8 +175,10 @@ pub trait Floats:
     fn settle(self) -> Self {
         // An overflow to -inf stands for a finite number. The operand order keeps NaN.
         let r = Self::splat(f64::MIN).max(self);
-        // |r| * 2^-52 is at least the gap to the next double, and rounding is monotone.
-        r.abs().mul_add(Self::splat(f64::EPSILON), r)
+        // |r| * 2^-52 is at least the gap to the next double, and rounding is monotone. A fused step is exact, so
+        // one that exceeds half the gap already makes the sum round at least to that double.
+        let share = if Self::IS_FUSED { 0.5 * (1.0 + f64::EPSILON) } else { 1.0 };
+        r.abs().mul_add(Self::splat(share * f64::EPSILON), r)
     }
 
     /// The largest lane. Unspecified if a lane is NaN.

@@ -7,7 +7,6 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
-use crate::lanes::floats::TINY;
 use crate::lanes::{Floats, LANES, LaneMask};
 
 entry_points!(Avx2, ".text.boxwood_avx2", ["avx2", "fma", "bmi1", "bmi2", "lzcnt", "popcnt"]);
@@ -77,6 +76,7 @@ impl Neg for Avx2 {
 
 impl Floats for Avx2 {
     type Mask = Mask;
+    const IS_FUSED: bool = true;
 
     methods! {
         min(other) -> Self = _mm256_min_pd;
@@ -130,22 +130,6 @@ impl Floats for Avx2 {
     fn zero_where(self, mask: Mask) -> Self {
         // SAFETY: see the top of the file.
         unsafe { Self(_mm256_andnot_pd(mask.0, self.0), _mm256_andnot_pd(mask.1, self.1)) }
-    }
-
-    #[inline(always)]
-    fn mul_add_up(self, a: Self, b: Self) -> Self {
-        let zero = Self::splat(0.0);
-        // Fused, so there is one rounding; `TINY` covers it if it underflows.
-        (self.mul_add(a, b) + Self::splat(TINY).zero_where(self.eq(zero) | a.eq(zero))).settle()
-    }
-
-    #[inline(always)]
-    fn settle(self) -> Self {
-        const OVER_HALF_EPSILON: f64 = 0.5 * f64::EPSILON * (1.0 + f64::EPSILON);
-        let r = Self::splat(f64::MIN).max(self);
-        // Fused, so the step is exact. It exceeds half the gap to the next double, and the sum
-        // therefore rounds at least to that double.
-        r.abs().mul_add(Self::splat(OVER_HALF_EPSILON), r)
     }
 }
 

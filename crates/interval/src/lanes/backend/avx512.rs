@@ -65,6 +65,7 @@ impl Neg for Avx512 {
 
 impl Floats for Avx512 {
     type Mask = Mask;
+    const IS_FUSED: bool = true;
 
     methods! {
         min(other) -> Self = _mm512_min_pd;

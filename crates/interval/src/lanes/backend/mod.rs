@@ -23,7 +23,12 @@ pub trait OutOfLine: Sized {
 
 pub(crate) type Pair<F> = (Lanes<F>, Lanes<F>);
 
-/// Defines `is_supported` and implements [`OutOfLine`] from one list of x86 features, so that
+#[cfg(target_arch = "aarch64")]
+use std::arch::is_aarch64_feature_detected as is_detected;
+#[cfg(target_arch = "x86_64")]
+use std::arch::is_x86_feature_detected as is_detected;
+
+/// Defines `is_supported` and implements [`OutOfLine`] from one list of features, so that
 /// what is checked and what is enabled cannot differ.
 ///
 /// A run uses one back end. On Linux each has its code in a section of its own, so that the pages
@@ -32,7 +37,7 @@ macro_rules! entry_points {
     ($floats:ty, $section:literal, [$($feature:tt),*]) => {
         #[inline]
         pub(super) fn is_supported() -> bool {
-            true $(&& std::arch::is_x86_feature_detected!($feature))*
+            true $(&& super::is_detected!($feature))*
         }
 
         const _: () = {
@@ -96,6 +101,8 @@ macro_rules! entry_points {
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod portable;
 
 /// The environment variable that forces a back end.
@@ -111,6 +118,8 @@ pub enum Backend {
     Avx512,
     /// Two registers, rounded to nearest and stepped outward.
     Avx2,
+    /// Four of ARM's registers, rounded to nearest and stepped outward.
+    Neon,
     /// Plain arrays, rounded to nearest and stepped outward. It runs everywhere.
     Portable,
 }
@@ -125,13 +134,14 @@ pub trait Kernel {
 }
 
 impl Backend {
-    const WIDEST_FIRST: [Self; 3] = [Self::Avx512, Self::Avx2, Self::Portable];
+    const WIDEST_FIRST: [Self; 4] = [Self::Avx512, Self::Avx2, Self::Neon, Self::Portable];
 
     /// The name by which `BOXWOOD_BACKEND` chooses it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Avx512 => "avx512",
             Self::Avx2 => "avx2",
+            Self::Neon => "neon",
             Self::Portable => "portable",
         }
     }
@@ -168,9 +178,9 @@ impl Backend {
             Self::Avx512 => avx512::is_supported(),
             #[cfg(target_arch = "x86_64")]
             Self::Avx2 => avx2::is_supported(),
-            #[cfg(not(target_arch = "x86_64"))]
-            Self::Avx512 | Self::Avx2 => false,
-            Self::Portable => portable::is_supported(),
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon => neon::is_supported(),
+            _ => self == Self::Portable && portable::is_supported(),
         }
     }
 
@@ -187,6 +197,8 @@ impl Backend {
             Self::Avx512 if self.is_supported() => enter::<avx512::Avx512, K>(kernel),
             #[cfg(target_arch = "x86_64")]
             Self::Avx2 if self.is_supported() => enter::<avx2::Avx2, K>(kernel),
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon if self.is_supported() => enter::<neon::Neon, K>(kernel),
             _ => enter::<portable::Portable, K>(kernel),
         }
     }

@@ -59,6 +59,7 @@ fn all_ones_if(condition: bool) -> u64 {
 
 impl Floats for Portable {
     type Mask = Mask;
+    const IS_FUSED: bool = false;
 
     methods! {
         min(x, y) -> Self = if x < y { x } else { y };

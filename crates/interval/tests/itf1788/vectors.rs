@@ -1,15 +1,11 @@
-//! Runs the ITF1788 test vectors, which are not part of this repository.
-//!
-//! Set `BOXWOOD_ITF1788` to a folder of `.itl` files from <https://github.com/oheim/ITF1788>, then
-//! run `cargo test -p boxwood-interval --test itf1788 -- --ignored --nocapture`.
+//! Reads the ITF1788 test vectors, and checks the arithmetic against them.
 
 use boxwood_interval::lanes::{Backend, Cell, LANES, Lanes, kernel};
 use boxwood_interval::{Binary, Interval, Unary, mul_rev, powi_rev};
 use std::collections::BTreeMap;
-use std::{env, fs};
 
 /// One line, `operation operands = results;`.
-struct Vector {
+pub struct Vector {
     place: String,
     operation: String,
     intervals: Vec<Interval>,
@@ -53,40 +49,30 @@ fn operands(text: &str) -> (Vec<Interval>, &str) {
     (text.split('[').skip(1).map(interval).collect(), word.unwrap_or(""))
 }
 
-fn read_vectors() -> Vec<Vector> {
-    let folder =
-        env::var("BOXWOOD_ITF1788").expect("BOXWOOD_ITF1788 names the folder of .itl files");
+pub fn read(file: &str, text: &str) -> Vec<Vector> {
     let mut vectors = Vec::new();
-    for entry in fs::read_dir(folder).unwrap() {
-        let path = entry.unwrap().path();
-        if path.extension().is_none_or(|extension| extension != "itl") {
+    let mut in_comment = false;
+    for (index, line) in text.lines().enumerate() {
+        let line = line.split("//").next().unwrap().trim();
+        let skip = in_comment || line.starts_with("/*");
+        in_comment = (in_comment || line.contains("/*")) && !line.contains("*/");
+        // "Not an interval" exists only among decorated intervals.
+        let Some((left, right)) = line.split_once('=').filter(|_| !skip && !line.contains("[nai]"))
+        else {
             continue;
-        }
-        let mut in_comment = false;
-        for (index, line) in fs::read_to_string(&path).unwrap().lines().enumerate() {
-            let line = line.split("//").next().unwrap().trim();
-            let skip = in_comment || line.starts_with("/*");
-            in_comment = (in_comment || line.contains("/*")) && !line.contains("*/");
-            // "Not an interval" exists only among decorated intervals.
-            let Some((left, right)) =
-                line.split_once('=').filter(|_| !skip && !line.contains("[nai]"))
-            else {
-                continue;
-            };
-            let (operation, left) = left.split_once(char::is_whitespace).unwrap();
-            let (intervals, integer) = operands(left);
-            let (results, word) = operands(right.split(';').next().unwrap());
-            vectors.push(Vector {
-                place: format!("{}:{}: {line}", path.file_name().unwrap().display(), index + 1),
-                operation: operation.to_owned(),
-                intervals,
-                integer: integer.parse().unwrap_or(0),
-                expected: results.into_iter().fold(Interval::EMPTY, Interval::hull),
-                word: word.to_owned(),
-            });
-        }
+        };
+        let (operation, left) = left.split_once(char::is_whitespace).unwrap();
+        let (intervals, integer) = operands(left);
+        let (results, word) = operands(right.split(';').next().unwrap());
+        vectors.push(Vector {
+            place: format!("{file}:{}: {line}", index + 1),
+            operation: operation.to_owned(),
+            intervals,
+            integer: integer.parse().unwrap_or(0),
+            expected: results.into_iter().fold(Interval::EMPTY, Interval::hull),
+            word: word.to_owned(),
+        });
     }
-    assert!(!vectors.is_empty(), "the folder holds no vectors");
     vectors.iter_mut().for_each(correct);
     vectors
 }
@@ -198,13 +184,11 @@ const TIGHT: [&str; 19] = [
     "absRev",
 ];
 
-#[test]
-#[ignore = "needs the ITF1788 vectors"]
-fn scalar_operations_pass_the_vectors() {
+/// What was checked, or else the failures.
+pub fn check_scalars(vectors: &[Vector]) -> Result<String, String> {
     let mut failures = Vec::new();
     let mut counts = BTreeMap::<&str, usize>::new();
-    let vectors = read_vectors();
-    for vector in &vectors {
+    for vector in vectors {
         let result = vector.scalar();
         let passes = match result {
             Some(result) if TIGHT.contains(&vector.name()) => Some(result == vector.expected),
@@ -219,8 +203,15 @@ fn scalar_operations_pass_the_vectors() {
             failures.push(format!("{} gave {result:?}", vector.place));
         }
     }
-    println!("checked {} of {} vectors: {counts:?}", counts.values().sum::<usize>(), vectors.len());
-    assert!(failures.is_empty(), "{} failed:\n{}", failures.len(), failures.join("\n"));
+    verdict(counts, &failures)
+}
+
+fn verdict(counts: BTreeMap<&str, usize>, failures: &[String]) -> Result<String, String> {
+    match (counts.values().sum::<usize>(), failures.len()) {
+        (0, _) => Err("no vector was checked".into()),
+        (checked, 0) => Ok(format!("checked {checked} vectors: {counts:?}")),
+        (_, failed) => Err(format!("{failed} failed:\n{}", failures.join("\n"))),
+    }
 }
 
 kernel! {
@@ -254,15 +245,11 @@ kernel! {
     }
 }
 
-#[test]
-#[ignore = "needs the ITF1788 vectors"]
-fn every_back_end_encloses_the_vectors() {
-    let mut vectors = read_vectors();
+pub fn check_lanes(mut vectors: Vec<Vector>) -> Result<String, String> {
     // Lanes promise nothing for empty operands.
     vectors.retain(|vector| !vector.intervals.contains(&Interval::EMPTY));
-    let mut failures = Vec::new();
+    let (mut failures, mut counts) = (Vec::new(), BTreeMap::new());
     for backend in Backend::available() {
-        let mut checked = 0;
         for (index, vector) in vectors.iter().enumerate() {
             // Once in every lane, and once among other vectors' operands, which may steer a shared branch.
             let (lane, alone) = (index % LANES, vector.operands().map(Cell::splat));
@@ -276,14 +263,12 @@ fn every_back_end_encloses_the_vectors() {
             else {
                 continue;
             };
-            checked += 1;
+            *counts.entry(backend.name()).or_default() += 1;
             let mut results = (0..LANES).map(|lane| alone.get(lane)).chain([mixed.get(lane)]);
             if let Some(result) = results.find(|&result| !vector.expected.subset(result)) {
                 failures.push(format!("{} gave {result:?} on {}", vector.place, backend.name()));
             }
         }
-        println!("checked {checked} vectors on {}", backend.name());
-        assert!(checked > 0);
     }
-    assert!(failures.is_empty(), "{} failed:\n{}", failures.len(), failures.join("\n"));
+    verdict(counts, &failures)
 }
