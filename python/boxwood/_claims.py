@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -39,6 +40,8 @@ def prove(
     Only the points that meet the constraints `given` count. The result's `holds` is `True`, `False`
     or `None`, and its `counterexample` is a point. The other arguments are those of `roots`.
     """
+    if "constraints" in options:
+        raise TypeError("prove takes its hypotheses as given=, not constraints=")
     check_call(bounds, misplaced, options)
     tracer = Tracer(bounds, integers, options.get("timeout"))
     tracer.claims(claim, as_tuple(args))
@@ -54,6 +57,11 @@ def forall(constraint: Callable[[Any], Any], bounds: Bounds) -> Any:
     """
     own = scope.get()
     if own is None:
+        if _needs_more_than_one(constraint):
+            raise TypeError(
+                "forall's function takes only the quantified variable. "
+                "Write constraints=lambda x: forall(lambda t: ..., bounds)"
+            )
         return prove(constraint, bounds).holds
     pairs = bounds.values() if isinstance(bounds, Mapping) else bounds
     ends = [end for end in np.array(list(pairs), dtype=object).flat if isinstance(end, Expression)]
@@ -70,6 +78,16 @@ def forall(constraint: Callable[[Any], Any], bounds: Bounds) -> Any:
     return Quantified(constraint(array))
 
 
+def _needs_more_than_one(function: Callable[..., Any]) -> bool:
+    try:
+        inspect.signature(function).bind(None)
+    except TypeError:
+        return callable(function)
+    except ValueError:
+        pass
+    return False
+
+
 def verify(
     model: Result | str | os.PathLike[str] | None,
     certificate: str | os.PathLike[str],
@@ -84,6 +102,8 @@ def verify(
     Raises:
         ValueError: The certificate is refused. The message says why.
     """
+    if callable(model):
+        raise TypeError("verify takes the result of the call that wrote the certificate")
     if not isinstance(model, Result):
         return _native.verify(file_of(model, text, inputs), os.fspath(certificate))
     if model._traced is None:

@@ -73,6 +73,11 @@ class Result:
     """Whether the claim holds. `None` if it is undecided, or if none was made."""
     certified: bool = False
     """Whether a certificate was written."""
+    _is_claim: bool = field(default=False, compare=False)
+
+    def __bool__(self) -> bool:
+        """So that `assert prove(...)` passes only if the claim holds."""
+        return self.holds is True or not self._is_claim
 
     @property
     def counterexample(self) -> Any:
@@ -228,6 +233,7 @@ def parse(document: str, report: str) -> Result:
         statistics=answer["statistics"],
         _report=report,
         holds={"holds": True, "fails": False}.get(answer.get("claim")),
+        _is_claim=answer.get("claim") is not None,
         certified=answer.get("certified", False),
         gap_closed=answer.get("gap_closed"),
     )

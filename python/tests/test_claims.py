@@ -15,6 +15,8 @@ def test_a_claim_holds_fails_or_is_undecided():
     assert fails.holds is False and not fails.success and fails.counterexample < 0
     tie = boxwood.prove(lambda x: np.sin(2 * x) <= 2 * np.sin(x) * np.cos(x), (0.1, 0.2))
     assert tie.holds is None and not tie.success and tie.solutions
+    assert holds and not fails and not tie
+    assert boxwood.roots(lambda x: x * x + 1, (0, 1))
 
 
 def test_a_claim_fails_where_it_is_undefined():
@@ -90,3 +92,16 @@ def test_a_certificate_of_a_text(tmp_path):
     text, path = "Variable: x; Body: prove exp(x) > x;", tmp_path / "claim.proof"
     assert boxwood.solve(text=text, certificate=path).holds
     assert boxwood.verify(None, path, text=text).startswith("The claim is defined and true")
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: boxwood.prove(lambda x: x > 0, (0, 1), constraints=lambda x: x > 0), "given="),
+        (lambda: boxwood.verify(lambda x: x > 0, "proof"), "result of the call"),
+        (lambda: boxwood.forall(lambda x, t: x > t, (0, 1)), "only the quantified"),
+    ],
+)
+def test_a_call_by_habit_is_told_what_to_write(call, message):
+    with pytest.raises(TypeError, match=message):
+        call()

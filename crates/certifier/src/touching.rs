@@ -11,7 +11,7 @@ use crate::place::{Halt, Place};
 
 #[derive(Default)]
 pub struct Touching {
-    /// Those that have closed a box.
+    /// Those that are tried on every box.
     known: Vec<Step>,
     tried: Vec<(usize, Vec<Rational>)>,
     has_begun: bool,
@@ -85,15 +85,20 @@ impl Touching {
                     continue;
                 }
                 let orders = Vec::from_iter(own.variables.iter().map(|&j| order(own, &centre, j)));
-                let step = Step::Touch {
-                    row,
-                    degree: orders.iter().max().unwrap_or(&0) + 1,
-                    at: at.iter().copied().zip(orders).collect(),
-                };
-                self.tried.push((row, at));
-                self.known.push(step.clone());
-                place.take(step)?;
-                self.known.truncate(64);
+                // Rounding hides a high order, so each is then tried for the variables that show none.
+                let guesses = if orders.contains(&0) { MOST_ORDER } else { 0 };
+                self.tried.push((row, at.clone()));
+                for guess in 0..=guesses {
+                    let orders = orders.iter().map(|&own| if own == 0 { guess } else { own });
+                    let degree = orders.clone().max().unwrap_or(0) + 1;
+                    let step =
+                        Step::Touch { row, degree, at: at.iter().copied().zip(orders).collect() };
+                    let taken = place.take(step.clone());
+                    if (guess == 0 || taken.is_err()) && self.known.len() < 64 {
+                        self.known.push(step);
+                    }
+                    taken?;
+                }
             }
         }
         Ok(())

@@ -128,7 +128,8 @@ pub fn exclude(
             let near =
                 Vec::from_iter(place.bounds.iter().take(6).map(|x| format!("{:.6e}", x.middle())));
             return Err(format!(
-                "none of the checker's steps excludes the points near ({})",
+                "none of the checker's steps excludes the points near ({}). If an inequality is tight \
+                 there, give it a margin, or solve a constraint for one variable",
                 near.join(", ")
             ));
         };

@@ -30,6 +30,8 @@ pub fn from_content(source: &str) -> Result<Format> {
         Ok(Format::RealPaver)
     } else if is(&["constants", "variables"]) {
         Ok(minibex_or_realpaver(source))
+    } else if start.starts_with("boxwood-certificate") {
+        Err(Fault::new(0, "this is a certificate, not a model").hint("give the model first"))
     } else if start.is_empty() {
         Err(Fault::new(0, "the model is empty"))
     } else {

@@ -358,6 +358,8 @@ pub mod tangency {
     pub const MOST_NODES: usize = 150_000;
     /// Of exact terms, in the coefficients of one series.
     pub const MOST_PRODUCTS: usize = 30_000;
+    /// The share of each first term that is set aside to prove a strict inequality.
+    pub const MARGIN: f64 = 1e-6;
     /// The boxes of directions that are tried, times the terms.
     pub const MOST_BOXES: usize = 200_000;
 }

@@ -47,6 +47,7 @@ fn a_certificate_is_written_and_verified() {
         );
         run(&["verify", &model, &path], "").ended_with(0).prints(statement);
         run(&["verify", "examples/crescent.num", &path], "").refuses("another model");
+        run(&["verify", &path, &model], "").refuses("give the model first");
     }
 }
 
@@ -65,6 +66,24 @@ fn what_cannot_be_certified_is_said_and_loses_nothing() {
     assert!(double.errors.contains("not a regular root") && !std::path::Path::new(&path).exists());
     double.ended_with(3).prints("SAFE");
     assert_eq!(folder.read("notes"), "mine");
+}
+
+#[test]
+fn a_contact_that_rounding_hides_is_certified() {
+    let claim =
+        "Variable: x in [0..2]; Body: prove sin(x) <= x - x^3/6 + x^5/120 - x^7/5040 + x^9/362880;";
+    run(&["solve", "-", "--certificate", &Folder::new().path("proof")], claim).ended_with(0);
+}
+
+#[test]
+fn a_claim_written_by_habit_is_told_what_to_write() {
+    for (body, hint) in [
+        ("x > 0; subject to x > 1", "`given`"),
+        ("x > 1 => x > 0", "no `=>`"),
+        ("x > 0; given x > 1 or forall (t in [0..1]) x > t", "whole constraint"),
+    ] {
+        run(&["solve", "-"], &format!("Variable: x in [0..2]; Body: prove {body};")).refuses(hint);
+    }
 }
 
 /// Between them, these files hold every statement and step of format 1. They must never be written again.
@@ -86,5 +105,5 @@ fn stored_certificates_still_verify() {
         .ended_with(0)
         .prints("VERIFIED");
     }
-    assert_eq!(models.len(), 6);
+    assert_eq!(models.len(), 7);
 }

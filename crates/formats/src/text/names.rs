@@ -127,6 +127,10 @@ fn habit(name: &str) -> Option<&'static str> {
         }
         "digamma" | "psi" => "declare it, or write `polygamma(0, x)`",
         "real" | "imag" => "write `re(z)` or `im(z)`",
+        "subject" => "`subject to` follows an objective; the hypotheses of a claim follow `given`",
+        "forall" => {
+            "write `forall (t in [a..b]) ...` as a whole constraint, not within `or`, `not` or `if`"
+        }
         "count" => "a comparison in brackets counts 1 or 0, as in `Sum(i in S) (x[i] > 0)`",
         _ => return None,
     })

@@ -113,6 +113,10 @@ impl Reader<'_> {
     #[cold]
     fn repeated(&mut self, level: Level) -> Result<()> {
         let at = self.token.start;
+        if level == Level::Comparison && self.source[at..].starts_with("=>") {
+            return Err(Fault::new(at, "there is no `=>`")
+                .hint("write `not (P) or Q`, or put P among the hypotheses after `given`"));
+        }
         if level == Level::Comparison {
             return Err(Fault::new(at, "comparisons cannot be chained")
                 .hint("write two constraints, or add the semicolon or comma that is missing"));

@@ -1,12 +1,14 @@
 //! A strict inequality `h < 0` fails all around a point at which `h` is zero, if its first terms there are positive.
 //!
+//! `h <= 0` then fails there too, but at the point itself, which another strict inequality must rule out.
+//!
 //! Taylor's coefficients at the point are found exactly, so that those which vanish are seen to. The last ones are
 //! enclosed on a box, as Lagrange's remainder.
 
 use boxwood_interval::{Interval, Regularity, Unary};
 use boxwood_model::{Coordinate, Evaluator, Exact, Expr, Graph, Listing, Rational, Relation};
 use boxwood_numeric::Meter;
-use boxwood_tuning::tangency::{DEGREES, MOST_NODES, MOST_PRODUCTS};
+use boxwood_tuning::tangency::{DEGREES, MARGIN, MOST_NODES, MOST_PRODUCTS};
 
 use super::positive::{Term, is_never_negative};
 use crate::problem::Prepared;
@@ -26,6 +28,8 @@ pub enum Simple {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tangency {
     pub constraint: usize,
+    /// A strict inequality that fails at the point: the same constraint, or another.
+    pub strict: usize,
     pub point: Vec<Simple>,
     /// Other constraints `g`, of which so many times `g`, and `penalty` times `g^2`, are added.
     pub multipliers: Vec<(usize, Rational)>,
@@ -58,7 +62,7 @@ impl Tangency {
     fn lagrangian(&self, model: &Prepared, graph: &mut Graph) -> Option<(Expr, Vec<Expr>)> {
         let constraints = &model.problem.constraints;
         let mut sum =
-            constraints.get(self.constraint).filter(|c| c.relation == Relation::Below)?.expr;
+            constraints.get(self.constraint).filter(|c| c.relation != Relation::Equal)?.expr;
         let mut factors = Vec::new();
         for &(at, multiplier) in &self.multipliers {
             let (own, [multiplier, penalty]) =
@@ -86,8 +90,21 @@ impl Tangency {
         let centre: Vec<Interval> =
             point.iter().map(|&e| graph.enclosure(e)).collect::<Option<_>>()?;
         let coordinates = Vec::from_iter(point.into_iter().map(Coordinate::Constant));
+        let strict = model
+            .problem
+            .constraints
+            .get(self.strict)
+            .filter(|c| c.relation == Relation::Below)?
+            .expr;
+        let is_punctured = self.strict != self.constraint;
+        if is_punctured {
+            let reading = Exact::new(graph, &coordinates).evaluate(strict);
+            (reading.defined && reading.value.lo() >= 0.0).then_some(())?;
+        }
         let mut held = Vec::from_iter(
-            Listing::new(graph, factors.iter().copied().chain([h])).variables().map(|own| own.0),
+            Listing::new(graph, factors.iter().copied().chain([h, strict]))
+                .variables()
+                .map(|own| own.0),
         );
         held.retain(|&j| {
             !model.problem.is_fixed(j) || !matches!(self.point[j], Simple::Lower | Simple::Upper)
@@ -131,6 +148,16 @@ impl Tangency {
                 continue;
             };
             let orders = Vec::from_iter(firsts.iter().enumerate().map(|(i, own)| own.exponents[i]));
+            // Less a little of each first term, what is never negative is positive away from the point.
+            let mut margins = Vec::new();
+            for ((own, side), &order) in
+                firsts.iter().zip(&sides).zip(&orders).filter(|_| is_punctured)
+            {
+                let little = Interval::point(own.factor.mid() * MARGIN);
+                (little.lo().is_normal() && (little * side.powi(order as i32)).lo() >= 0.0)
+                    .then_some(())?;
+                margins.push(Term { exponents: own.exponents.clone(), factor: -little });
+            }
             let mut evaluator = Evaluator::new(
                 graph,
                 high.iter().map(|own| own.1).chain(factors.iter().copied()).chain([h]),
@@ -172,8 +199,13 @@ impl Tangency {
                     exponents: exponents.clone(),
                     factor: evaluator.value(*e),
                 });
-                let scaled =
-                    terms.iter().cloned().chain(rest).map(|own| own.scaled(&radii)).collect();
+                let scaled = terms
+                    .iter()
+                    .chain(&margins)
+                    .cloned()
+                    .chain(rest)
+                    .map(|own| own.scaled(&radii))
+                    .collect();
                 (is_never_negative(scaled, &sides, &orders, meter)
                     && inner.iter().all(|x| !x.is_empty()))
                 .then_some(inner)

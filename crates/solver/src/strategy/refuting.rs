@@ -148,44 +148,59 @@ impl Refuting {
         };
         let (gradients, mut all) =
             (Vec::from_iter(active.iter().take(20).map(gradient)), Vec::new());
-        for lead in (0..gradients.len())
-            .rev()
-            .filter(|&own| constraints[active[own]].relation == Relation::Below)
-            .take(3)
-        {
+        let of_kind = |kind| {
+            Vec::from_iter(
+                (0..gradients.len()).rev().filter(|&own| constraints[active[own]].relation == kind),
+            )
+        };
+        let (strict, weak) = (of_kind(Relation::Below), of_kind(Relation::AtMost));
+        let punctured = weak
+            .iter()
+            .take(2)
+            .flat_map(|&lead| strict.iter().take(2).map(move |&own| (lead, own)));
+        for (lead, failing) in strict.iter().take(3).map(|&own| (own, own)).chain(punctured) {
             let plain = Tangency {
                 constraint: active[lead],
+                strict: active[failing],
                 point: point.to_vec(),
                 multipliers: Vec::new(),
                 penalty: Rational::ZERO,
             };
-            let others = Vec::from_iter(
-                (0..gradients.len())
-                    .filter(|&own| constraints[active[own]].relation != Relation::Below),
-            );
             let free =
                 (0..at.len()).filter(|&j| !matches!(point[j], Simple::Lower | Simple::Upper));
-            let rows = Vec::from_iter(free.map(|j| {
-                others.iter().map(|&own| gradients[own][j]).chain([-gradients[lead][j]]).collect()
-            }));
-            let multiplier = |(&own, x): (&usize, f64)| {
-                let fraction =
-                    Rational::simple_within(Interval::point(x) + Interval::new(-1e-9, 1e-9))?;
-                (fraction > Rational::ZERO || constraints[active[own]].relation == Relation::Equal)
-                    .then_some((active[own], fraction))
+            let multipliers = |others: &Vec<usize>| {
+                let rows = Vec::from_iter(free.clone().map(|j| {
+                    others
+                        .iter()
+                        .map(|&own| gradients[own][j])
+                        .chain([-gradients[lead][j]])
+                        .collect()
+                }));
+                let multiplier = |(&own, x): (&usize, f64)| {
+                    let fraction =
+                        Rational::simple_within(Interval::point(x) + Interval::new(-1e-9, 1e-9))?;
+                    (fraction > Rational::ZERO
+                        || constraints[active[own]].relation == Relation::Equal)
+                        .then_some((active[own], fraction))
+                };
+                let solution = least_squares(&rows, others.len()).unwrap_or_default();
+                Vec::from_iter(others.iter().zip(solution).filter_map(multiplier))
             };
-            let multipliers = Vec::from_iter(
-                others
-                    .iter()
-                    .zip(least_squares(&rows, others.len()).unwrap_or_default())
-                    .filter_map(multiplier),
-            );
-            let penalised = PENALTIES.iter().filter(|_| !multipliers.is_empty());
-            all.extend(penalised.map(|&own| Tangency {
-                multipliers: multipliers.clone(),
-                penalty: Rational::integer(own),
-                ..plain.clone()
+            // Without the strict ones first: their gradients may vanish, or repeat another's.
+            let mut choices = Vec::from_iter([false, true].map(|with_strict| {
+                multipliers(&Vec::from_iter(
+                    (0..gradients.len())
+                        .filter(|own| *own != lead && (with_strict || !strict.contains(own))),
+                ))
             }));
+            choices.dedup();
+            for multipliers in choices.iter().filter(|own| !own.is_empty()) {
+                all.extend(PENALTIES.map(|own| Tangency {
+                    multipliers: multipliers.clone(),
+                    penalty: Rational::integer(own),
+                    ..plain.clone()
+                }));
+            }
             all.push(plain);
         }
         Some(all)

@@ -54,7 +54,7 @@ const SQUARE: &str = "x in [-1..1]; y in [-1..1]";
 const SIMPLEX: &str = "a in [0..1]; b in [0..1]; c in [0..1]";
 
 /// Each is true with 0 in place of `#`, and false with a tiny positive number.
-const TIGHT: [(&str, &str); 16] = [
+const TIGHT: [(&str, &str); 21] = [
     ("x", "exp(x) >= 1 + x + #"),
     ("x", "exp(x) >= 1 + x*(1 + #)"),
     (LINE, "exp(x) >= exp(1)*x*(1 + #)"),
@@ -71,6 +71,11 @@ const TIGHT: [(&str, &str); 16] = [
     (SQUARE, "(x + y)^3 = x^3 + y^3 + (3 + #)*x*y*(x + y)"),
     (SQUARE, "sqrt(x - y - #) >= 0; given x >= y"),
     (SIMPLEX, "a*b*c <= 1/27 - #; given a + b + c = 1"),
+    ("x in [0..3]", "sin(x) < x*(1 - #); given x > 0"),
+    ("x in [0..3]", "sin(x) < x; given x > -#"),
+    (SQUARE, "sin(x)*y - x^2 - 2*y^2 < -#; given x^2 + y^2 > 0"),
+    (SQUARE, "x^4 + y^2 > 0; given (x - #)^2 + y^2 > 0"),
+    ("x in [0..3]", "x <= 0.5 or x^2 >= 0.25 + #"),
 ];
 
 #[test]
@@ -88,6 +93,8 @@ fn tight_claims_hold_and_their_neighbours_do_not() {
 fn a_claim_fails_at_one_point_or_where_it_is_undefined() {
     for claim in [
         "x^2 > 0",
+        "x^2*(x - 1)^2 > 0; given x^2 > 0",
+        "x^3 > 0; given x^2 > 0",
         "1/x^2 > 0",
         "x/x = 1",
         "sqrt(x) >= 0",
