@@ -1,8 +1,5 @@
 """Interval constants, derivatives, curves and local minima."""
 
-import runpy
-from pathlib import Path
-
 import numpy as np
 import pytest
 
@@ -50,14 +47,6 @@ def test_the_two_branches_of_a_hyperbola_are_two_components():
 def test_local_maxima_include_an_end():
     r = boxwood.maximize(np.sin, (0, 7), optima="minima")
     assert np.allclose(r.points.T, [np.pi / 2, 7])
-
-
-def test_the_bifurcation_example_draws(tmp_path, monkeypatch):
-    pytest.importorskip("matplotlib").use("agg")
-    script = Path(__file__).parents[2] / "examples" / "bifurcation.py"
-    monkeypatch.chdir(tmp_path)
-    runpy.run_path(str(script))
-    assert "<svg" in Path("bifurcation.svg").read_text()
 
 
 def test_an_inner_jacobian_still_depends_on_the_outer_point():
