@@ -2,6 +2,7 @@
 //! a matrix times the values of the others is zero there. If its columns are independent, those values are zero too.
 
 use boxwood_interval::Interval;
+use boxwood_model::Evaluator;
 use boxwood_model::algebra::{Expansion, Syzygies};
 use boxwood_tuning::proof::RELATING;
 
@@ -31,6 +32,16 @@ impl Surplus {
             .isolate(near, 1e-14, false)?
             .root
             .filter(|root| within(root, isolation))?;
+        let constraint =
+            |&row: &u32| model.problem.constraints[row as usize - model.system.definitions()].expr;
+        // An equation whose condition is false is zero on the whole box.
+        let others = model.square.equations.iter().filter(|row| !block.equations.contains(row));
+        let mut evaluator = Evaluator::new(&model.problem.graph, others.clone().map(constraint));
+        evaluator.evaluate(&root);
+        cx.meter.charge(5 * evaluator.size());
+        if others.map(constraint).all(|e| evaluator.value(e) == Interval::ZERO) {
+            return Some(root);
+        }
         let Self { syzygies, spent } = self;
         let work = &mut |cost: usize| {
             *spent = spent.saturating_add(cost);
@@ -38,9 +49,6 @@ impl Surplus {
             *spent < RELATING && !cx.meter.stopped()
         };
         if syzygies.is_none() && work(RELATING / 100) {
-            let constraint = |&row: &u32| {
-                model.problem.constraints[row as usize - model.system.definitions()].expr
-            };
             let roots = Vec::from_iter(model.square.equations.iter().map(constraint));
             *syzygies = Expansion::new(&model.problem, &roots, work)
                 .and_then(|own| Syzygies::new(own, work));
