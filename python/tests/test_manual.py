@@ -38,7 +38,7 @@ def run(tmp_path):
 
 def assert_shows(expected, printed):
     """Three dots stand for any text."""
-    pattern = ".*".join(re.escape(part) for part in expected.strip().split("..."))
+    pattern = ".*".join(map(re.escape, re.split(r"\.\.\.|…", expected.strip())))
     assert re.fullmatch(pattern, printed.strip(), re.DOTALL), printed
 
 
@@ -46,7 +46,7 @@ def assert_shows(expected, printed):
 def test_python_runs_in_order_and_prints_what_is_shown(page, run):
     done = run("-c", "".join(blocks(page, "python")))
     assert done.returncode == 0, done.stderr
-    assert_shows("...".join(["", *map(str.strip, blocks(page, "output")), ""]), done.stdout)
+    assert_shows("…".join(["", *map(str.strip, blocks(page, "output")), ""]), done.stdout)
 
 
 @pages_with("console")

@@ -34,7 +34,7 @@ mod cli;
 mod environment;
 mod error;
 mod files;
-#[cfg(feature = "cli")]
+#[cfg(feature = "flags")]
 mod flags;
 mod idle;
 mod model;
@@ -53,7 +53,7 @@ pub use model::Model;
 pub use options::{Optima, Options};
 pub use outcome::{Bounds, Outcome, Proof, Solution};
 
-/// What the command, the Python package and the fuzzer share. Any release may change it.
+/// What the command, the Python package, the page and the fuzzer share. Any release may change it.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::certificate::verify;
@@ -62,6 +62,7 @@ pub mod internal {
     pub use crate::cli::command;
     pub use crate::environment::standard;
     pub use crate::model::{fingerprint, from_bytes, from_problem, mistake};
+    pub use crate::report::{Summary, meaning, value};
     pub use crate::search::Search;
 }
 

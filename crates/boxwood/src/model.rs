@@ -3,10 +3,10 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
-use std::time::Instant;
 
 use boxwood_formats::{AmplHeader, Format, Inputs};
 use boxwood_model::{Problem, Universal, Variable};
+use web_time::Instant;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::environment::standard;

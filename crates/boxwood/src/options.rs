@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use boxwood_solver::{Control, Settings};
+use web_time::Instant;
 
 /// A paving can outgrow any machine in minutes, and a process that the system ends gives no answer.
 const DEFAULT_MEMORY: usize = 2 << 30;

@@ -1,17 +1,18 @@
 //! Runs a solver within its limits, with checkpoints and progress reports.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use boxwood_interval::environment::Standard;
 use boxwood_model::Sense;
 use boxwood_solver::{Control, Progress, Snapshot, Solver, Stop};
+use web_time::Instant;
 
 use crate::certificate::Wanted;
 use crate::checkpoint::{self, Checkpoint, Question};
 use crate::outcome::{Goal, Subject};
 use crate::reserve::Reserve;
 use crate::watch::unless_stopped;
-use crate::{Error, ErrorKind, Model, Options, Outcome, idle};
+use crate::{Bounds, Error, ErrorKind, Model, Options, Outcome, idle};
 
 /// The set-up of a graph below this size is too short to be worth a thread that watches it:
 /// a millisecond as a rule, and a fifth of a second if it is all hard curves.
@@ -117,6 +118,19 @@ impl Search {
         self.solver.as_ref().map(|_| self.subject.variables.as_slice())
     }
 
+    /// Encloses each variable's range.
+    pub fn domain(&self) -> &[Bounds] {
+        &self.subject.domain
+    }
+
+    pub fn is_claim(&self) -> bool {
+        self.subject.goal == Goal::Claim
+    }
+
+    pub fn progress(&self) -> Option<Progress> {
+        self.solver.as_ref().map(Solver::progress)
+    }
+
     /// Searches until the question is answered or a limit is reached.
     ///
     /// `rehearse` does what the caller will do with the outcome, but to no effect. The search
@@ -132,7 +146,7 @@ impl Search {
         let mut next_save = interval.and_then(after);
         let (started, limited) = (self.started, self.options.timeout.is_some());
         let mut next_show = LOOKS.1;
-        while let Some(progress) = self.solver.as_ref().map(Solver::progress) {
+        while let Some(progress) = self.progress() {
             if let Some(show) = show.as_mut().filter(|_| started.elapsed() >= next_show) {
                 show(&progress);
                 next_show = started.elapsed() + LOOKS.1 / 2;

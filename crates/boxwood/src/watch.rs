@@ -18,7 +18,8 @@ pub fn unless_stopped<T: Send + 'static>(
     control: &Control,
     work: impl FnOnce() -> T + Send + 'static,
 ) -> Result<T, Stop> {
-    if control.deadline.is_none() && control.interrupt.is_none() {
+    // A browser has no thread to give, and ends the whole worker instead.
+    if control.deadline.is_none() && control.interrupt.is_none() || cfg!(target_family = "wasm") {
         return Ok(work());
     }
     let (sender, receiver) = mpsc::sync_channel(1);

@@ -13,7 +13,8 @@ const SCALE: usize = if cfg!(fuzzing) { 1 } else { 1000 };
 const MAX_VARIABLES: usize = 4_000 * SCALE;
 
 /// Brackets, operators that wait for an operand, loops and calls each count as a level.
-pub const MAX_DEPTH: usize = 100_000;
+/// A browser's own stack cannot grow.
+pub const MAX_DEPTH: usize = if cfg!(target_family = "wasm") { 400 } else { 100_000 };
 
 /// A step is about the time that it takes to look at one term.
 const MAX_STEPS: usize = 128_000 * SCALE;

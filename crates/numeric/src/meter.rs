@@ -3,7 +3,8 @@
 use boxwood_tuning::search::CHECK_EVERY;
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+
+use web_time::Instant;
 
 /// When a search should return early.
 #[derive(Clone, Copy, Debug, Default)]

@@ -36,11 +36,16 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
         .count();
     let equations = problem.constraints.iter().filter(|c| c.relation == Relation::Equal).count();
     let inequalities = problem.constraints.len() - equations;
-    let nodes = problem.graph.reachable(problem.roots()).len();
+    let nodes = problem
+        .graph
+        .reachable(problem.roots().chain(problem.claims.iter().map(|own| own.test)))
+        .len();
     let (shape, explanation) = match problem.objective.map(|objective| objective.sense) {
         Some(Sense::Minimize) => ("minimize", "a minimisation"),
         Some(Sense::Maximize) => ("maximize", "a maximisation"),
-        None if !problem.claims.is_empty() => ("claim", "a claim"),
+        None if !problem.claims.is_empty() => {
+            ("claim", "a claim, whose hypotheses are counted here")
+        }
         None if equations == variables => ("square", "a square system"),
         None if equations > variables => ("overdetermined", "more equations than variables"),
         None => ("underdetermined", "fewer equations than variables"),

@@ -6,11 +6,11 @@ mod text;
 
 use boxwood_solver::Doubt;
 
-pub use digits::count;
 #[cfg(feature = "cli")]
 pub use digits::range;
+pub use digits::{count, value};
 pub use json::{Json, write_json};
-pub use text::Text;
+pub use text::{Summary, Text, meaning};
 #[cfg(feature = "cli")]
 pub use text::{closing_line, open_gap};
 

@@ -29,6 +29,16 @@ impl Display for Text<'_> {
         if self.statistics {
             statistics(f, outcome)?;
         }
+        Summary(outcome).fmt(f)
+    }
+}
+
+/// What follows the boxes.
+pub struct Summary<'a>(pub &'a Outcome);
+
+impl Display for Summary<'_> {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let outcome = self.0;
         if let Goal::Optimum(sense, _) = outcome.subject.goal {
             optimum(f, outcome, sense)?;
             open_gap(outcome).iter().try_for_each(|why| writeln!(f, "{why}"))?;
@@ -59,7 +69,7 @@ fn remarks(f: &mut Formatter, outcome: &Outcome) -> fmt::Result {
     {
         writeln!(
             f,
-            "They form {}, which no path of solutions joins.",
+            "The boxes form {}, which no path of solutions joins.",
             count(last + 1, "component")
         )?;
     }
@@ -112,13 +122,8 @@ fn boxes(f: &mut Formatter, outcome: &Outcome) -> fmt::Result {
 
     let listed = |s: &&Solution| kinds.iter().all(|(verdict, _)| *verdict != s.verdict);
     for (i, solution) in outcome.solutions.iter().filter(listed).enumerate() {
-        let (word, why) = meaning(solution.verdict, outcome.subject.goal);
-        let each = if solution.verdict.is_proved() && outcome.subject.has_interval_constants {
-            ", for every value of the interval constants"
-        } else {
-            ""
-        };
-        writeln!(f, "Box {}: {word}, {why}{each}", i + 1)?;
+        let (word, why) = meaning(outcome, solution);
+        writeln!(f, "Box {}: {word}, {why}", i + 1)?;
         variables(f, outcome, &solution.bounds, value)?;
     }
     for (verdict, members) in &kinds {
@@ -126,7 +131,7 @@ fn boxes(f: &mut Formatter, outcome: &Outcome) -> fmt::Result {
         for member in members {
             hull.iter_mut().zip(&member.bounds).for_each(|(all, one)| *all = all.hull(*one));
         }
-        let (word, why) = meaning(*verdict, outcome.subject.goal);
+        let (word, why) = wording(*verdict, outcome.subject.goal);
         writeln!(f, "{} boxes, each {word}, {why}. They lie within:", members.len())?;
         variables(f, outcome, &hull, |bounds| format!("in {}", range(bounds)))?;
     }
@@ -149,7 +154,18 @@ fn variables(
     writeln!(f)
 }
 
-fn meaning(verdict: Verdict, goal: Goal) -> (&'static str, &'static str) {
+/// A word for what was proved in a box, and a phrase that explains it.
+pub fn meaning(outcome: &Outcome, solution: &Solution) -> (&'static str, String) {
+    let (word, why) = wording(solution.verdict, outcome.subject.goal);
+    let is_for_each = solution.verdict.is_proved() && outcome.subject.has_interval_constants;
+    (
+        word,
+        why.to_owned()
+            + if is_for_each { ", for every value of the interval constants" } else { "" },
+    )
+}
+
+fn wording(verdict: Verdict, goal: Goal) -> (&'static str, &'static str) {
     match (verdict, goal) {
         (Verdict::Unproved(Doubt::Paving | Doubt::Singular), Goal::Claim) => {
             ("UNPROVED", "the two sides may be equal here, or too close to tell apart")
@@ -163,7 +179,7 @@ fn meaning(verdict: Verdict, goal: Goal) -> (&'static str, &'static str) {
         }
         (Verdict::Inner, _) => ("INNER", "every point is a solution"),
         (_, Goal::Optimum(..)) => {
-            ("SAFE", "holds a feasible point whose value is within the bounds below")
+            ("SAFE", "holds a feasible point whose value is within the objective's bounds")
         }
         (_, Goal::LocalOptimisers) => ("SAFE", "holds a strict local optimiser"),
         (Verdict::Unique, Goal::StationaryPoints) => ("SAFE", "holds exactly one stationary point"),
@@ -273,7 +289,7 @@ pub fn closing_line(outcome: &Outcome) -> String {
                     format!("The claim HOLDS: it is defined and true at every point ({effort}).")
                 }
                 Some(false) => {
-                    format!("The claim FAILS: the box above is a proved counterexample ({effort}).")
+                    format!("The claim FAILS: a counterexample is proved ({effort}).")
                 }
                 None => format!(
                     "The claim is UNDECIDED: it holds outside the {} ({effort}).",

@@ -117,4 +117,5 @@ fn check_tells_the_size_and_shape() {
     let check = run(&["check", "examples/bratu.num", "--set", "n=3"], "").ended_with(0);
     check.prints("a square system").prints("5 variables").prints("5 equations and 0 inequalities");
     assert_eq!(run(&["check", "examples/can.num", "--json"], "").json()["shape"], "minimize");
+    assert_ne!(run(&["check", "examples/huygens.num", "--json"], "").json()["nodes"], 0);
 }

@@ -129,7 +129,7 @@ fn habit(name: &str) -> Option<&'static str> {
         "real" | "imag" => "write `re(z)` or `im(z)`",
         "subject" => "`subject to` follows an objective; the hypotheses of a claim follow `given`",
         "forall" => {
-            "write `forall (t in [a..b]) ...` as a whole constraint, not within `or`, `not` or `if`"
+            "write `forall (t in [a..b]) ...` as a whole constraint, not after `and`, `or`, `not` or `then`"
         }
         "count" => "a comparison in brackets counts 1 or 0, as in `Sum(i in S) (x[i] > 0)`",
         _ => return None,

@@ -1,0 +1,4 @@
+declare module "*.num" {
+  const text: string;
+  export default text;
+}
