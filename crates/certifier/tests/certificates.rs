@@ -246,3 +246,23 @@ fn a_damaged_certificate_is_refused_with_the_reason() {
         assert!(verify(&model, own).is_err_and(|own| own.contains(why)), "{why}");
     }
 }
+
+#[test]
+fn no_part_of_a_claim_may_be_undefined() {
+    let steps = "boxwood-certificate 1\nsource s\nholds\npropagate\nend\n";
+    let claim = |range: &str| model(&format!("Variable: x in {range}; Body: prove 1/x + I <> 0;"));
+    assert!(verify(&claim("[1..2]"), steps).is_ok());
+    assert!(verify(&claim("[-1..1]"), steps).is_err());
+}
+
+#[test]
+fn a_step_that_would_take_too_much_is_refused() {
+    let long = model(
+        "Variable: x : array[1..32] in [0..1]; Body: prove Sum(i in [1..20000]) (x[1]*x[2] + i)^2 <= 1e30;",
+    );
+    for step in [format!("bound 1 0 1{}", " 0".repeat(32)), "linearise\ncombine 0 0 1 0 0 1".into()]
+    {
+        let own = format!("boxwood-certificate 1\nsource s\nholds\n{step}\nend\n");
+        assert!(verify(&long, own).is_err_and(|why| why.contains("does not apply")), "{step}");
+    }
+}

@@ -41,6 +41,7 @@ struct Compiler<'a> {
     graph: &'a Graph,
     domain: &'a [Interval],
     row: Row,
+    ranges: Vec<Interval>,
 }
 
 impl Compiler<'_> {
@@ -147,10 +148,9 @@ impl Compiler<'_> {
     }
 
     /// An enclosure of an operation on the domain, if all so far is defined somewhere.
-    fn range(&self, at: usize) -> Option<Interval> {
-        let mut values = Vec::new();
-        self.row.evaluate(self.domain, &mut values);
-        values.get(at).copied()
+    fn range(&mut self, at: usize) -> Option<Interval> {
+        self.row.evaluate_rest(self.domain, &mut self.ranges);
+        self.ranges.get(at).copied()
     }
 
     fn binary(
@@ -235,7 +235,7 @@ fn compile(
         is_negation: false,
     };
     let (mut compiler, mut places, mut waiting) =
-        (Compiler { graph, domain, row }, HashMap::new(), vec![root]);
+        (Compiler { graph, domain, row, ranges: Vec::new() }, HashMap::new(), vec![root]);
     while let Some(&e) = waiting.last() {
         if let Some(operand) = graph.node(e).operands().find(|a| !places.contains_key(a)) {
             waiting.push(operand);

@@ -50,9 +50,14 @@ impl Row {
 
     /// Encloses each operation's values where it is defined. It stops at one that is defined nowhere.
     pub fn evaluate(&self, bounds: &[Interval], values: &mut Vec<Interval>) -> Defined {
-        let mut is_defined = true;
         values.clear();
-        for &operation in &self.operations {
+        self.evaluate_rest(bounds, values)
+    }
+
+    /// The same for the operations that have no value yet.
+    pub(crate) fn evaluate_rest(&self, bounds: &[Interval], values: &mut Vec<Interval>) -> Defined {
+        let mut is_defined = true;
+        for &operation in &self.operations[values.len()..] {
             let value = match operation {
                 Variable(j) => bounds[j],
                 Constant(value, _) => value,

@@ -1,6 +1,6 @@
 //! Some rows, and the steps that narrow a box without losing a solution of them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use boxwood_model::Rational;
 
@@ -11,6 +11,8 @@ use crate::taylor::{self, Quadratic};
 
 /// The most points at which planes may aim.
 pub const MOST_AIMS: usize = 16;
+/// The most coefficients in the quadratics of one row's operations, and in those of one step's rows.
+const MOST_COEFFICIENTS: usize = 1 << 25;
 
 /// `docs/certificates.md` says what each does. All their numbers are finite.
 #[derive(Clone, Debug)]
@@ -99,9 +101,14 @@ impl System {
         self.planes.get(&[row, kind])
     }
 
-    /// `None` if there are too many variables, or the row does not bind.
+    fn has_room_for(&self, quadratics: usize) -> bool {
+        let count = self.free.len();
+        count <= taylor::MOST_VARIABLES && quadratics <= MOST_COEFFICIENTS / (count + 2).pow(2)
+    }
+
+    /// `None` if it is too large, or the row does not bind.
     pub fn quadratic(&mut self, row: usize, bounds: &[Interval]) -> Option<Quadratic> {
-        let row = self.rows.get(row).filter(|_| self.free.len() <= taylor::MOST_VARIABLES)?;
+        let row = self.rows.get(row).filter(|own| self.has_room_for(own.size()))?;
         self.work += (row.size() * (12 + self.free.len().pow(2) / 10)) as u64;
         (!row.is_negation || row.binds(bounds, &mut self.scratch[0]))
             .then(|| row.expand(bounds, &self.free))
@@ -146,7 +153,9 @@ impl System {
             Step::Combine(ref terms) => {
                 is_within(bounds, &self.linearised).then_some(())?;
                 let (mut sums, mut range) = (vec![ZERO; count], ZERO);
+                let mut seen = HashSet::new();
                 for &(row, kind, multiplier) in terms {
+                    seen.insert([row, kind]).then_some(())?;
                     let plane = self.plane(row, kind)?;
                     plane
                         .factors
@@ -161,6 +170,7 @@ impl System {
             Step::Bound { ref multipliers, ref shifts } => {
                 (shifts.len() == self.free.len() && multipliers.is_sorted_by(|a, b| a.0 < b.0))
                     .then_some(())?;
+                self.has_room_for(multipliers.len()).then_some(())?;
                 let term = |&(row, multiplier): &(usize, f64)| {
                     Some((multiplier, self.quadratic(row, bounds)?, self.rows[row].goal))
                 };

@@ -3,12 +3,14 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
+use boxwood_solver::Control;
 use clap::Args;
 
 use super::Status;
 use super::input::Source;
 use crate::flags::seconds;
-use crate::{Error, certificate};
+use crate::watch::unless_stopped;
+use crate::{Error, ErrorKind};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -22,11 +24,20 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, started: Instant) -> Result<Status, Error> {
-    let (model, limit) = (arguments.source.read()?, arguments.timeout);
-    let goes_on = || limit.is_none_or(|own| started.elapsed() < own);
-    let statement = certificate::verify(&model, &arguments.certificate, &goes_on)?;
+    let model = arguments.source.read()?;
     let inputs =
         Vec::from_iter(model.inputs.iter().map(|(name, value)| format!(", {name} = {value}")));
+    // One line can be long work, as for a root of many variables, so the limit is kept from outside.
+    let deadline = arguments.timeout.and_then(|limit| started.checked_add(limit));
+    let (control, path) =
+        (Control { deadline, ..Control::default() }, arguments.certificate.clone());
+    let statement = unless_stopped(&control, move || model.verify(path)).map_err(|_| {
+        let why = format!(
+            "{} is refused: the check was stopped by --timeout",
+            arguments.certificate.display()
+        );
+        Error::new(ErrorKind::Certificate, why)
+    })??;
     super::print(format_args!(
         "VERIFIED for {}{}:\n{statement}",
         arguments.source.path.display(),

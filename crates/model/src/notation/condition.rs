@@ -20,13 +20,19 @@ pub struct Condition {
     holds: Vec<Constraint>,
     /// They all hold just where it is false.
     fails: Vec<Constraint>,
+    /// The same as `holds`, without the guards that only its negation needs.
+    unguarded: Option<Vec<Constraint>>,
 }
 
 impl Condition {
     pub fn constant(truth: bool) -> Self {
         let fails = vec![Constraint::new(Graph::ONE, Relation::AtMost)];
-        let always = Self { test: TRUE, holds: Vec::new(), fails };
-        if truth { always } else { Self { test: FALSE, holds: always.fails, fails: always.holds } }
+        let always = Self { test: TRUE, holds: Vec::new(), fails, unguarded: None };
+        if truth {
+            always
+        } else {
+            Self { test: FALSE, holds: always.fails, fails: always.holds, unguarded: None }
+        }
     }
 
     /// That a constraint holds.
@@ -40,7 +46,7 @@ impl Condition {
             Relation::Below => (graph.opposite(constraint.expr), Relation::AtMost),
         };
         let fails = vec![Constraint::new(expr, relation)];
-        Self { test: test(graph, constraint), holds: vec![constraint], fails }
+        Self { test: test(graph, constraint), holds: vec![constraint], fails, unguarded: None }
     }
 
     /// `left relation right`.
@@ -54,8 +60,13 @@ impl Condition {
 
     /// That two numbers of either kind are equal.
     pub fn equal(graph: &mut Graph, left: Number, right: Number) -> Self {
-        let parts = left.sub(graph, right).equations();
-        Self::all(graph, &parts)
+        let difference = left.sub(graph, right);
+        let parts = difference.equations();
+        // A part that differs must not hide that the other is undefined.
+        let guard =
+            |own: &Constraint| Constraint { expr: difference.confine(graph, own.expr), ..*own };
+        let guarded = Vec::from_iter(parts.iter().map(guard));
+        Self { unguarded: (guarded != parts).then_some(parts), ..Self::all(graph, &guarded) }
     }
 
     pub fn all(graph: &mut Graph, constraints: &[Constraint]) -> Self {
@@ -97,7 +108,12 @@ impl Condition {
     }
 
     pub fn not(self, graph: &mut Graph) -> Self {
-        Self { test: graph.select(self.test, FALSE, TRUE), holds: self.fails, fails: self.holds }
+        Self {
+            test: graph.select(self.test, FALSE, TRUE),
+            holds: self.fails,
+            fails: self.holds,
+            unguarded: None,
+        }
     }
 
     pub fn and(mut self, graph: &mut Graph, other: Self) -> Self {
@@ -114,8 +130,11 @@ impl Condition {
                 graph.select(open, rest, FALSE)
             }
         };
+        if self.unguarded.is_some() || other.unguarded.is_some() {
+            self.unguarded.get_or_insert_with(|| self.holds.clone()).extend(other.constraints());
+        }
         self.holds.extend(other.holds);
-        Self { test, fails: either(graph, &self.fails, &other.fails), holds: self.holds }
+        Self { test, fails: either(graph, &self.fails, &other.fails), ..self }
     }
 
     pub fn or(self, graph: &mut Graph, other: Self) -> Self {
@@ -158,6 +177,7 @@ impl Condition {
             test: graph.select(self.test, then.test, otherwise.test),
             holds: switch(graph, self.test, &then.holds, &otherwise.holds),
             fails: switch(graph, self.test, &then.fails, &otherwise.fails),
+            unguarded: None,
         }
     }
 
@@ -168,7 +188,7 @@ impl Condition {
 
     /// Constraints that all hold just where it is true.
     pub fn constraints(&self) -> &[Constraint] {
-        &self.holds
+        self.unguarded.as_ref().unwrap_or(&self.holds)
     }
 
     /// The statements that must all be defined and true for it to be so.
@@ -176,7 +196,12 @@ impl Condition {
         let fails = self.fails.clone();
         match self.holds[..] {
             _ if fails.len() > 1 => vec![Claim { test: self.test, fails }],
-            [own] if own.relation != Relation::Equal => vec![Claim { test: own.expr, fails }],
+            [own] if own.relation != Relation::Equal => {
+                // A row with branches may have a value where the condition has none.
+                let parts = graph.below(own.expr, usize::MAX).unwrap_or_default();
+                let is_plain = !parts.iter().any(|&e| graph.node(e).is_lazy());
+                vec![Claim { test: if is_plain { own.expr } else { self.test }, fails }]
+            }
             [] => vec![Claim { test: self.test, fails }],
             _ => self.holds.iter().flat_map(|&own| Claim::of(graph, own)).collect(),
         }

@@ -1,6 +1,7 @@
 //! A claim is said to hold only if it does, and to fail only with a counterexample.
 
 use boxwood_solver::{Outcome, Settings, Solver};
+use fastrand::Rng;
 
 use crate::random::Generator;
 use crate::support::{is_proved, one_thread, read, seeds, solve, step};
@@ -142,5 +143,51 @@ fn a_restored_claim_still_has_all_its_parts() {
         second.restore(first.snapshot()).unwrap();
         step(&mut second, 100_000);
         assert_eq!(verdict(&second.outcome()), Some(false));
+    }
+}
+
+/// A condition that is true, false or undefined on the whole of [1, 2].
+fn logic(rng: &mut Rng, depth: u32) -> (String, Option<bool>) {
+    const ATOMS: [(&str, Option<bool>); 14] = [
+        ("x > 0", Some(true)),
+        ("sqrt(x) >= 0", Some(true)),
+        ("x <> 3", Some(true)),
+        ("log(x) + I <> 0", Some(true)),
+        ("x <= 0", Some(false)),
+        ("log(x) = 5", Some(false)),
+        ("x + I = 0", Some(false)),
+        ("sqrt(-x) >= 0", None),
+        ("log(-x) < 0", None),
+        ("log(-x) = 0", None),
+        ("log(-x) in [0..1]", None),
+        ("log(-x) + I = 0", None),
+        ("x + I*sqrt(-x) <> 0", None),
+        ("(if x > 0 then log(-x) else 0) < 1", None),
+    ];
+    if depth == 0 || rng.u8(..4) == 0 {
+        return rng.choice(ATOMS).map(|(text, truth)| (text.to_owned(), truth)).unwrap();
+    }
+    let [(a, p), (b, q), (c, r)] = [(); 3].map(|()| logic(rng, depth - 1));
+    let decided = |by: bool| if [p, q].contains(&Some(by)) { Some(by) } else { p.and(q) };
+    match rng.u8(..5) {
+        0 => (format!("not ({a})"), p.map(|own| !own)),
+        1 => (format!("({a}) and ({b})"), decided(false)),
+        2 => (format!("({a}) or ({b})"), decided(true)),
+        3 => (format!("if ({a}) then ({b})"), p.and_then(|own| if own { q } else { Some(true) })),
+        _ => (format!("if ({a}) then ({b}) else ({c})"), p.and_then(|own| if own { q } else { r })),
+    }
+}
+
+#[test]
+fn undefined_parts_keep_their_meaning_in_any_logic() {
+    for seed in seeds(600) {
+        let (text, truth) = logic(&mut Rng::with_seed(seed), 3);
+        let holds = truth == Some(true);
+        assert_eq!(decide("x in [1..2]", &text), Some(holds), "{text}");
+        assert_eq!(
+            decide("x in [1..2]", &format!("x < 0; given {text}")),
+            Some(!holds),
+            "given {text}"
+        );
     }
 }

@@ -9,7 +9,10 @@ use crate::support::{cover, holds, is_proved, meets, one_thread, point, read, se
 /// Each root is given by an enclosure, so a box may hold it only if they meet.
 pub fn judge(solutions: &[boxwood_solver::Solution], roots: &[Vec<Interval>], context: &str) {
     for solution in solutions.iter().filter(|solution| is_proved(solution)) {
-        assert!(roots.iter().any(|root| meets(&solution.bounds, root)), "no root: {context}");
+        assert!(
+            roots.iter().any(|root| meets(&solution.bounds, root)),
+            "no root in {solution:?}: {context}"
+        );
         let held: Vec<_> = roots.iter().filter(|root| holds(&solution.bounds, root)).collect();
         if solution.proof == Proof::Unique {
             assert!(held.len() <= 1, "several roots: {context}");

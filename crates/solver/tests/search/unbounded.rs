@@ -69,12 +69,12 @@ fn a_surplus_equation_is_proved_only_if_it_follows() {
 fn an_equation_whose_condition_is_false_is_no_surplus() {
     let text = |more: &str| {
         format!(
-            "Variable: int k in [0..1]; x in [0..3]; Body: solve system all if k = 0 then x^2 = 2; if k = 1 then x^2 = 3; {more}"
+            "Variable: int n in [0..1]; x in [0..3]; Body: solve system all if n = 0 then x^2 = 2; if n = 1 then x^2 = 3; {more}"
         )
     };
     let roots = [["0", "sqrt(2)"], ["1", "sqrt(3)"]].map(|own| point(&own.map(String::from)));
     assert_eq!(proved(&text(""), &roots, 100), 2);
-    assert_eq!(proved(&text("if k = 0 then x^2 = 2 + 1e-25;"), &roots[1..], 100), 1);
+    assert_eq!(proved(&text("if n = 0 then x^2 = 2 + 1e-25;"), &roots[1..], 100), 1);
 }
 
 #[test]
