@@ -103,6 +103,10 @@ mod avx2;
 mod avx512;
 #[cfg(target_arch = "aarch64")]
 mod neon;
+#[cfg(any(target_arch = "aarch64", target_feature = "simd128"))]
+mod pairs;
+// WebAssembly cannot choose at run time, so there its vectors are the portable back end.
+#[cfg_attr(target_feature = "simd128", path = "simd128.rs")]
 mod portable;
 
 /// The environment variable that forces a back end.

@@ -7,6 +7,7 @@ use std::arch::aarch64::*;
 use std::mem::transmute;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
+use super::pairs::{each, methods, operators};
 use crate::lanes::{Floats, LANES, LaneMask};
 
 entry_points!(Neon, ".text.boxwood_neon", ["neon"]);
@@ -17,40 +18,6 @@ pub(super) struct Neon([float64x2_t; 4]);
 /// Each lane is all ones or all zeros.
 #[derive(Clone, Copy)]
 pub(super) struct Mask([uint64x2_t; 4]);
-
-/// The four registers that an expression gives, as `$k` goes through them.
-macro_rules! each {
-    ($k:ident => $register:expr) => {
-        each!($k in 0 1 2 3 => $register)
-    };
-    ($k:ident in $($index:literal)* => $register:expr) => {
-        // SAFETY: see the top of the file.
-        unsafe { [$({ let $k: usize = $index; $register }),*] }
-    };
-}
-
-/// Defines methods from what they do in one register.
-macro_rules! methods {
-    ($($name:ident($first:ident $(, $operand:ident)*) -> $output:ident = $register:expr;)*) => {$(
-        #[inline(always)]
-        fn $name(self $(, $operand: Self)*) -> $output {
-            $output(each!(k => {
-                let $first = self.0[k];
-                $(let $operand = $operand.0[k];)*
-                $register
-            }))
-        }
-    )*};
-}
-
-macro_rules! operators {
-    ($($type:ident $trait:ident $name:ident $operands:tt = $register:expr;)*) => {$(
-        impl $trait for $type {
-            type Output = Self;
-            methods! { $name $operands -> Self = $register; }
-        }
-    )*};
-}
 
 /// An intrinsic for integers, on the bits of doubles.
 macro_rules! on_bits {
