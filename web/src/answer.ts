@@ -6,6 +6,7 @@ import type { Answer, Look, Progress } from "./protocol.ts";
 const HEADINGS = {
   running: "Searching…",
   complete: "Solved",
+  paved: "Enclosed: the unproved boxes may hold solutions or not",
   holds: "The claim holds",
   fails: "The claim fails",
   open: "Not everything is decided",
@@ -31,14 +32,15 @@ function table({ rows, variables }: Answer): HTMLElement[] {
   return [make("thead", "", head), make("tbody", "", ...lines)];
 }
 
-function notes({ rows, count, variables }: Answer): string[] {
+function notes({ rows, count, variables, isPlotPartial }: Answer): string[] {
   const meanings = new Set(rows.map(({ word, why }) => `${word}: ${why}.`));
   const columns = rows[0]?.values.length ?? variables.length;
   const cut = (shown: number, all: number, noun: string): string[] =>
     shown < all
       ? [`The table has ${String(shown)} of the ${all.toLocaleString("en")} ${noun}. The report has all.`]
       : [];
-  return [...meanings, ...cut(rows.length, count, "boxes"), ...cut(columns, variables.length, "variables")];
+  const plot = isPlotPartial ? ["There are too many boxes to draw them all, so a blank may hide solutions."] : [];
+  return [...plot, ...meanings, ...cut(rows.length, count, "boxes"), ...cut(columns, variables.length, "variables")];
 }
 
 export class AnswerPane {

@@ -31,7 +31,11 @@ const question = new Question({
 /** The address follows the editor, so that a reload loses nothing. */
 function remember(): string {
   const fragment = toFragment(question.problem);
-  history.replaceState(null, "", fragment);
+  try {
+    history.replaceState(null, "", fragment);
+  } catch {
+    // Browsers limit the length of an address, and how often it changes. The model can still be solved.
+  }
   return fragment;
 }
 
@@ -70,7 +74,7 @@ async function solve(): Promise<void> {
     [solved, answer.isStale] = [remember(), false];
     search = new Search(
       compiled,
-      { source: question.source, flags: question.flags, look: answer.look },
+      { ...question.job, look: answer.look },
       {
         progress(progress) {
           stop.disabled = !progress.isRunning;
@@ -115,9 +119,9 @@ stop.onclick = () => {
   else fail("Stopped before the search began.");
 };
 share.onclick = async () => {
-  remember();
+  const link = new URL(remember(), location.href);
   try {
-    await navigator.clipboard.writeText(location.href);
+    await navigator.clipboard.writeText(link.href);
     share.textContent = "Copied";
   } catch {
     share.textContent = "Copy it from the address bar";

@@ -25,11 +25,12 @@ export interface Review {
 export type Kind = "pending" | "inner" | "unproved" | "proved";
 
 export interface Answer {
-  state: "holds" | "fails" | "stopped" | "open" | "complete";
+  state: "holds" | "fails" | "stopped" | "open" | "paved" | "complete";
   summary: string;
   warnings: string[];
   /** The share of the search that is done. */
   settled: number;
+  isPlotPartial: boolean;
   variables: string[];
   count: number;
   rows: { word: string; why: string; values: string[] }[];

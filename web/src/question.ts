@@ -12,6 +12,7 @@ export class Question {
   readonly #fields = find("inputs", HTMLElement);
   #inputs = new Map<string, string>();
   #asked = "";
+  #review: Review | undefined;
 
   constructor(private readonly on: { change: () => void; submit: () => void }) {
     this.#editor = new Editor(find("editor", HTMLElement), on);
@@ -37,23 +38,26 @@ export class Question {
     return { file: "model", bytes: new TextEncoder().encode(model), inputs };
   }
 
-  get flags(): string[] {
-    const { optima, precision } = this.problem;
-    return Object.entries({ optima, precision }).flatMap(([name, value]) => (value ? [`--${name}=${value}`] : []));
+  /** Without the inputs and options that the model has no use for. They are kept, since it may be half edited. */
+  get job(): { source: Source; flags: string[] } {
+    const [{ inputs = {}, optima, precision }, last] = [this.problem, this.#review];
+    const isUsed = ([name]: [string, string]): boolean => last?.inputs.some((own) => own.name === name) ?? true;
+    const options = Object.entries({ optima: last?.hasObjective === false ? "" : optima, precision });
+    return {
+      source: { ...this.source, inputs: Object.fromEntries(Object.entries(inputs).filter(isUsed)) },
+      flags: options.flatMap(([name, value]) => (value ? [`--${name}=${value}`] : [])),
+    };
   }
 
   /** Marks the mistakes, and offers only the options and inputs that the model has a use for. */
-  follow({ remarks, inputs, hasObjective }: Review): void {
+  follow(review: Review): void {
+    const { remarks, inputs, hasObjective } = (this.#review = review);
     this.#editor.mark(remarks);
     const lines = remarks
       .slice(0, 5)
       .map((own) => make("li", own.severity, `Line ${String(own.line)}: ${wording(own)}`));
     find("remarks", HTMLElement).replaceChildren(...lines);
-    if (hasObjective !== null) {
-      find("optima-field", HTMLElement).hidden = !hasObjective;
-      if (!hasObjective) this.#optima.value = "";
-      this.#inputs = new Map([...this.#inputs].filter(([name]) => inputs.some((own) => own.name === name)));
-    }
+    if (hasObjective !== null) find("optima-field", HTMLElement).hidden = !hasObjective;
     if (this.#asked !== JSON.stringify(inputs)) {
       const typedIn = [...this.#fields.querySelectorAll("input")].findIndex((own) => own === document.activeElement);
       this.#asked = JSON.stringify(inputs);

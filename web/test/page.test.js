@@ -61,7 +61,7 @@ test("every example is solved", async (t) => {
   assert.ok(names.length >= 8);
   for (const name of names) {
     await page.selectOption("#examples", name);
-    assert.match(await ended(page), /complete|holds/, name);
+    assert.match(await ended(page), /complete|paved|holds/, name);
     await picture(page, name);
   }
 });
@@ -83,6 +83,8 @@ for (const [body, state] of [
   ["prove x^2 > 0", "fails"],
   ["prove sin(2*x) <= 2*sin(x)*cos(x); given x = 0.3", "open"],
   ["solve system all cos(x - 0.1*exp(1)) = 1", "open"],
+  ["solve system all exp(x)*exp(x) - exp(2*x) >= 1e-30", "open"],
+  ["solve system all x^2 <= 0.5", "paved"],
   ["solve system all x^2 = -1", "complete"],
 ]) {
   test(`${body} is shown as ${state}`, async (t) => {
@@ -120,6 +122,21 @@ test("a link holds the model, its inputs and its options", async (t) => {
   assert.equal((await other.locator(".cm-line").allTextContents()).join("\n"), model);
   assert.equal(await other.inputValue("#optima"), "minima");
   assert.equal(await other.locator(".badge").count(), 3);
+});
+
+test("an input outlives an edit that has no use for it", async (t) => {
+  const model = 'Input: int n : "Size"; Variable: x; Body: solve system all x = n;';
+  const page = await visit(t, { model, "set.n": "3" });
+  for (const [text, value] of [
+    ["Variable: x; Body: solve system all x = 2;", "2"],
+    [model, "3"],
+  ]) {
+    await ended(page);
+    await type(page, text);
+    await page.click("#solve");
+    assert.equal(await ended(page), "complete");
+    assert.equal(await page.textContent("td.value"), value);
+  }
 });
 
 test("neither an example nor a reload loses the visitor's model", async (t) => {

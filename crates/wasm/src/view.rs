@@ -1,7 +1,7 @@
 //! An answer as the page shows it. All digits and sentences are those of the text report.
 
 use boxwood::internal::{Search, Summary, meaning, value};
-use boxwood::{Bounds, Outcome, Proof};
+use boxwood::{Bounds, Outcome, Proof, Solution};
 use serde_json::{Value, json};
 
 /// The most rows and columns in the table, and the most boxes of each list in the picture.
@@ -25,16 +25,17 @@ fn outlines<'a>(boxes: impl Iterator<Item = &'a [Bounds]>, axes: [usize; 2]) -> 
 
 /// An open question never passes for solved.
 fn state(outcome: &Outcome, is_claim: bool) -> &'static str {
-    let is_in_doubt = outcome
-        .solutions()
-        .iter()
-        .any(|own| own.proof() == Proof::Unproved && own.reason() != Some("paving"));
+    let (unproved, proved): (Vec<_>, Vec<&Solution>) =
+        outcome.solutions().iter().partition(|own| own.proof() == Proof::Unproved);
+    let is_paving = !proved.is_empty() && unproved.iter().all(|own| own.reason() == Some("paving"));
     match outcome.holds() {
         Some(true) => "holds",
         Some(false) => "fails",
         None if !outcome.is_complete() => "stopped",
-        None if is_claim || is_in_doubt || outcome.gap_closed() == Some(false) => "open",
-        None => "complete",
+        None if is_claim || outcome.gap_closed() == Some(false) => "open",
+        None if unproved.is_empty() => "complete",
+        None if is_paving => "paved",
+        None => "open",
     }
 }
 
@@ -70,6 +71,7 @@ pub fn of(search: &mut Search, axes: [usize; 2]) -> Value {
         "count": solutions.len(),
         "rows": Vec::from_iter(rows),
         "axes": axes,
+        "isPlotPartial": solutions.len().max(waiting.len()) > DRAWN,
         "domain": outlines([search.domain()].into_iter(), axes),
         "boxes": {
             "pending": Vec::from_iter(pending.flatten()),

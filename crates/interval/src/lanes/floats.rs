@@ -80,6 +80,7 @@ pub trait Floats:
     fn and_bits(self, other: Self) -> Self;
     #[doc(hidden)]
     fn xor_bits(self, other: Self) -> Self;
+    /// For both shifts the count is from 0 to 63. Back ends differ beyond that.
     #[doc(hidden)]
     fn shift_bits_left(self, count: i32) -> Self;
     #[doc(hidden)]
