@@ -3,7 +3,7 @@
 import type { Form, Look, Progress, Reply, Request, Review, Source } from "./protocol.ts";
 
 /** A worker that has not heard Stop by then is in one long step, and is ended. */
-const PATIENCE_MS = 1500;
+const PATIENCE_MS = 5000;
 
 function start(module: WebAssembly.Module, hear: (reply: Reply) => void): Worker {
   const worker = new Worker("worker.js", { type: "module" });
