@@ -3,6 +3,7 @@
 use boxwood_checker::interval::{ZERO, point};
 use boxwood_checker::system::Step;
 use boxwood_interval::lanes::{Backend, Chunk, LANES};
+use boxwood_numeric::random;
 use boxwood_numeric::simplex::{Rows, Simplex, Status, Target};
 use boxwood_numeric::{Control, Meter};
 use boxwood_tuning::certifying::{CUT_ROUNDS, REACHED};
@@ -177,9 +178,7 @@ impl Linear {
         place.prepare(Step::Linearise);
         self.add_planes(place, None)?;
         let mut toss = || {
-            self.seed =
-                self.seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-            if self.seed >> 63 == 0 { 1e300 } else { -1e300 }
+            if random::bits(&mut self.seed) >> 63 == 0 { 1e300 } else { -1e300 }
         };
         let corner =
             Vec::from_iter(before.iter().map(|x| if x.is_bounded() { toss() } else { 0.0 }));

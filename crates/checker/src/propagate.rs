@@ -67,14 +67,13 @@ impl System {
         from: Option<usize>,
         rounds: usize,
     ) -> Option<()> {
-        let Self { rows, readers, scratch, work, .. } = self;
+        let Self { rows, readers, scratch, .. } = self;
         let mut queue: VecDeque<usize> = from
             .map_or_else(|| (0..rows.len()).collect(), |j| readers[j].iter().copied().collect());
         let mut is_waiting = vec![false; rows.len()];
         queue.iter().for_each(|&at| is_waiting[at] = true);
         for _ in 0..rounds * rows.len() {
             let Some(at) = queue.pop_front() else { break };
-            *work += 2 * rows[at].size() as u64;
             revise(&rows[at], bounds, scratch, |j| {
                 queue.extend(
                     readers[j]

@@ -40,8 +40,6 @@ pub struct System {
     pub rows: Vec<Row>,
     /// Boxes whose solutions are accounted for.
     pub isolations: Vec<Vec<Interval>>,
-    /// A rough count of the operations so far.
-    pub work: u64,
     /// For each variable, the rows that hold it.
     pub(crate) readers: Vec<Vec<usize>>,
     pub(crate) scratch: [Vec<Interval>; 2],
@@ -62,11 +60,10 @@ impl System {
         rows.iter()
             .enumerate()
             .for_each(|(at, row)| row.variables.iter().for_each(|&j| readers[j].push(at)));
-        let (isolations, work, scratch, linearised, aims, planes) = Default::default();
+        let (isolations, scratch, linearised, aims, planes) = Default::default();
         Self {
             rows,
             isolations,
-            work,
             readers,
             scratch,
             free: model.free.clone(),
@@ -95,7 +92,6 @@ impl System {
                     .filter(|own| !own.is_empty())
                     .unwrap_or(plane.range);
             }
-            self.work += 8 * own.size() as u64;
             self.planes.insert([row, kind], plane);
         }
         self.planes.get(&[row, kind])
@@ -109,7 +105,6 @@ impl System {
     /// `None` if it is too large, or the row does not bind.
     pub fn quadratic(&mut self, row: usize, bounds: &[Interval]) -> Option<Quadratic> {
         let row = self.rows.get(row).filter(|own| self.has_room_for(own.size()))?;
-        self.work += (row.size() * (12 + self.free.len().pow(2) / 10)) as u64;
         (!row.is_negation || row.binds(bounds, &mut self.scratch[0]))
             .then(|| row.expand(bounds, &self.free))
     }
@@ -130,7 +125,6 @@ impl System {
     /// Tells whether anything is left of the box. `None` if the step does not apply to it.
     pub fn apply(&mut self, step: &Step, bounds: &mut [Interval]) -> Option<bool> {
         let count = bounds.len();
-        self.work += count as u64;
         match *step {
             Step::Propagate(from) => {
                 from.is_none_or(|j| j < count).then(|| self.propagate(bounds, from, 20).is_some())
@@ -162,7 +156,6 @@ impl System {
                         .iter()
                         .for_each(|&(j, factor)| sums[j] = sums[j] + point(multiplier) * factor);
                     range = range + point(multiplier) * plane.range;
-                    self.work += plane.factors.len() as u64;
                 }
                 let factors = sums.into_iter().enumerate().filter(|own| own.1 != ZERO).collect();
                 Some(plane::narrow(&Plane { factors, range }, bounds).is_some())

@@ -1,6 +1,7 @@
 //! The eigenvalues and eigenvectors of a real matrix: balancing, Hessenberg's form, Francis's steps, and inverse
 //! iteration. Matrices are stored by rows.
 
+use crate::dense::add_scaled;
 use boxwood_interval::lanes::{Backend, kernel};
 
 use crate::Meter;
@@ -55,8 +56,7 @@ struct Noise(u64);
 
 impl Noise {
     fn next(&mut self) -> f64 {
-        self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (self.0 >> 11) as f64 / (1u64 << 52) as f64 - 1.0
+        2.0 * crate::random::share(&mut self.0) - 1.0
     }
 }
 
@@ -84,13 +84,6 @@ fn balance(matrix: &mut [f64], n: usize) -> Vec<f64> {
         }
     }
     scales
-}
-
-#[inline(always)]
-fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
-    for (own, x) in target.iter_mut().zip(source) {
-        *own += factor * x;
-    }
 }
 
 /// Turns `x` into the normal `u` of a reflection `1 - u u^T` that sends `x` to the first axis.

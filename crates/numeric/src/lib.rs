@@ -11,6 +11,7 @@ pub mod inverse;
 pub mod local;
 mod meter;
 mod quadratic;
+pub mod random;
 pub mod simplex;
 pub mod sparse;
 mod tableau;

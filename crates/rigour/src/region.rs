@@ -61,6 +61,19 @@ pub(crate) fn inside(x: Interval, wanted: f64) -> f64 {
     wanted.max(x.lo().max(f64::MIN)).min(x.hi().min(f64::MAX))
 }
 
+/// A box cut at the middle of one side.
+pub(crate) fn halved(bounds: &[Interval], j: usize) -> [Vec<Interval>; 2] {
+    let x = bounds[j];
+    [Interval::new(x.lo(), x.mid()), Interval::new(x.mid(), x.hi())]
+        .map(|half| [&bounds[..j], &[half], &bounds[j + 1..]].concat())
+}
+
+/// The first end if a slope is never negative, or else the second if it is never positive, unless that is infinite.
+pub(crate) fn monotone_end(slope: Interval, [rising, falling]: [f64; 2]) -> Option<f64> {
+    let end = if slope.lo() >= 0.0 { Some(rising) } else { (slope.hi() <= 0.0).then_some(falling) };
+    end.filter(|end| end.is_finite())
+}
+
 pub(crate) fn whole_numbers(x: Interval) -> Interval {
     Interval::new(x.lo().ceil(), x.hi().floor())
 }

@@ -55,6 +55,13 @@ pub struct PendingBox {
     pub depth: u32,
 }
 
+impl PendingBox {
+    /// One that no search has begun on.
+    pub fn new(bounds: Vec<Interval>) -> Self {
+        Self { bounds, hints: Vec::new(), lower: f64::NEG_INFINITY, depth: 0 }
+    }
+}
+
 /// A box on which the search ended, before merging.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Found {

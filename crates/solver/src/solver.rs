@@ -143,12 +143,9 @@ impl Solver {
         // An unfinished search for a local optimum starts again from its best point.
         if let Some((neighbourhood, _)) = &self.local {
             let model = neighbourhood.whole.model();
-            let whole = PendingBox {
-                bounds: (0..model.variables()).map(|j| model.problem.outer_domain(j)).collect(),
-                hints: Vec::new(),
-                lower: f64::NEG_INFINITY,
-                depth: 0,
-            };
+            let whole = PendingBox::new(
+                (0..model.variables()).map(|j| model.problem.outer_domain(j)).collect(),
+            );
             snapshot.pending = vec![whole];
             snapshot.found.clear();
         }

@@ -44,12 +44,8 @@ impl LinearProgram {
     fn perturb(&mut self) {
         let State { places, reduced, costs, is_shifted, .. } = &mut self.state;
         for ((place, reduced), cost) in places.iter().zip(reduced).zip(costs) {
-            self.scratch.seed = self
-                .scratch
-                .seed
-                .wrapping_mul(6364136223846793005)
-                .wrapping_add(1442695040888963407);
-            let size = PERTURBATION * (1.0 + (self.scratch.seed >> 40) as f64 / f64::from(1 << 24));
+            let bits = crate::random::bits(&mut self.scratch.seed);
+            let size = PERTURBATION * (1.0 + (bits >> 40) as f64 / f64::from(1 << 24));
             let shift = size
                 * f64::from(i8::from(*place == Place::Lower) - i8::from(*place == Place::Upper));
             *reduced += shift;

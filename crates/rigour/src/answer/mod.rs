@@ -9,6 +9,7 @@ mod separable;
 
 use boxwood_interval::{Interval, Regularity};
 use boxwood_model::Evaluator;
+use boxwood_numeric::random;
 
 pub use components::components;
 pub use local::Walls;
@@ -69,10 +70,7 @@ fn piece(found: &Found) -> Solution {
 pub fn shadow(bounds: impl Iterator<Item = Interval>) -> Interval {
     // Weights with any simple pattern would give the points of a grid the same few shadows.
     let mut seed = 1u64;
-    bounds.fold(Interval::ZERO, |sum, x| {
-        seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        sum + x * Interval::point(0.5 + (seed >> 11) as f64 / (1u64 << 53) as f64)
-    })
+    bounds.fold(Interval::ZERO, |sum, x| sum + x * Interval::point(0.5 + random::share(&mut seed)))
 }
 
 /// Another box may hold the solution of one that it meets.

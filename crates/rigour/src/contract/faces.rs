@@ -5,7 +5,7 @@ use boxwood_model::{Constraint, Demand, Evaluator, Expr, Relation};
 
 use crate::context::Context;
 use crate::problem::Prepared;
-use crate::region::Region;
+use crate::region::{Region, monotone_end};
 
 struct Inequality {
     constraint: Constraint,
@@ -50,14 +50,10 @@ impl Faces {
                     .filter(|_| evaluator.regularity(constraint.expr) == Regularity::Smooth)
                 {
                     let (slope, x) = (evaluator.value(slope), face[j]);
-                    let end = if slope.lo() >= 0.0 {
-                        x.lo()
-                    } else if slope.hi() <= 0.0 {
-                        x.hi()
-                    } else {
-                        f64::NAN
-                    };
-                    if end.is_finite() && !x.is_point() && !slope.is_empty() {
+                    if let Some(end) = monotone_end(slope, [x.lo(), x.hi()])
+                        && !x.is_point()
+                        && !slope.is_empty()
+                    {
                         (face[j], is_moved) = (Interval::point(end), true);
                     }
                 }

@@ -7,6 +7,7 @@
 
 use boxwood_interval::Interval;
 use boxwood_interval::lanes::{Chunk, Floats, LANES, LaneMask, Lanes, kernel};
+use boxwood_numeric::random;
 
 use super::rows::Rows;
 use crate::linear::centre_of;
@@ -69,8 +70,7 @@ kernel! {
         let system = model.relaxed();
         for &slot in &block.slots {
             let (slot, x) = (slot as usize, bounds[slot as usize]);
-            this.seed = this.seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-            let (low, high) = if this.seed >> 63 == 0 { (FIRST_CORNER, OPPOSITE_CORNER) } else { (OPPOSITE_CORNER, FIRST_CORNER) };
+            let (low, high) = if random::bits(&mut this.seed) >> 63 == 0 { (FIRST_CORNER, OPPOSITE_CORNER) } else { (OPPOSITE_CORNER, FIRST_CORNER) };
             let given = cuts.at.and_then(|point| point.get(slot));
             let mut point = F::splat(given.map_or(centre_of(x), |&value| inside(x, value)));
             if x.is_bounded() {

@@ -122,12 +122,7 @@ impl Ledger {
                     .for_each(|((own, &x), &y)| *own = own.hull(x.intersect(y)));
             }
             let is_left = hull.iter().all(|x| !x.is_empty());
-            is_left.then_some(PendingBox {
-                bounds: hull,
-                hints: Vec::new(),
-                lower: f64::NEG_INFINITY,
-                depth: 0,
-            })
+            is_left.then_some(PendingBox::new(hull))
         });
         let left = left.collect();
         self.restore(0, left, proved, None).ok()

@@ -209,6 +209,11 @@ impl Prepared {
         whole
     }
 
+    /// The constraint that a row of its system stands for, as the user wrote it.
+    pub(crate) fn written(&self, row: u32) -> boxwood_model::Expr {
+        self.problem.constraints[row as usize - self.system.definitions()].expr
+    }
+
     /// Whether better points make worse ones unwanted.
     pub fn seeks_optimum(&self) -> bool {
         self.objective.is_some() && !self.question.minima

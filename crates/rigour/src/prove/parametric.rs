@@ -7,6 +7,7 @@ use boxwood_tuning::proof::{EXCESS, PIECES};
 use crate::context::Context;
 use crate::linear::{Newton, Purpose, Solved, Space, gauss};
 use crate::problem::{Block, Prepared, Question};
+use crate::region::halved;
 use crate::tape::Sharing;
 
 /// The equations, with a further variable for each interval constant.
@@ -23,8 +24,7 @@ type Piece = (Vec<Interval>, Vec<f64>);
 impl Parametric {
     pub fn new(model: &Prepared) -> Option<Self> {
         let (mut problem, first) = (Problem::clone(&model.problem), model.variables());
-        let equation =
-            |&row: &u32| problem.constraints[row as usize - model.system.definitions()].expr;
+        let equation = |&row: &u32| model.written(row);
         let roots = Vec::from_iter(model.square.equations.iter().map(equation));
         let (roots, ranges) = problem.graph.lift_ranges(&roots, first);
         for range in ranges {
@@ -88,11 +88,7 @@ impl Parametric {
         let j = (self.first..self.lifted.variables())
             .max_by(|a, b| share(a).total_cmp(&share(b)))
             .filter(|j| share(j) > 1e-5)?;
-        let parts = [
-            Interval::new(bounds[j].lo(), bounds[j].mid()),
-            Interval::new(bounds[j].mid(), bounds[j].hi()),
-        ];
-        Some(parts.map(|part| [&bounds[..j], &[part], &bounds[j + 1..]].concat()))
+        Some(halved(bounds, j))
     }
 
     /// A box near a region that holds a root for every value, and a box around it that holds only one, if it finds that.

@@ -5,6 +5,7 @@ use boxwood_numeric::Meter;
 use boxwood_tuning::tangency::MOST_BOXES;
 
 use crate::linear::gauss;
+use crate::region::halved;
 
 /// The factor may be another number of its interval at each point.
 #[derive(Clone)]
@@ -119,9 +120,7 @@ fn by_directions(
                 .copied()
                 .chain([sides.len()])
                 .max_by(|&a, &b| on[a].width().total_cmp(&on[b].width()))?;
-            let halves =
-                [Interval::new(on[j].lo(), on[j].mid()), Interval::new(on[j].mid(), on[j].hi())];
-            waiting.extend(halves.map(|half| [&on[..j], &[half], &on[j + 1..]].concat()));
+            waiting.extend(halved(&on, j));
         }
     }
     None

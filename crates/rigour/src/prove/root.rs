@@ -283,7 +283,7 @@ impl Prover {
 
     /// A row on the last box that was checked.
     fn reading(&self, cx: &Context, tape: u32) -> Reading {
-        let expr = cx.model.problem.constraints[tape as usize - cx.model.system.definitions()].expr;
+        let expr = cx.model.written(tape);
         let unknown = Reading { value: Interval::ENTIRE, defined: false };
         self.checker.as_ref().map_or(unknown, |checker| checker.reading(expr))
     }

@@ -32,8 +32,7 @@ impl Surplus {
             .isolate(near, 1e-14, false)?
             .root
             .filter(|root| within(root, isolation))?;
-        let constraint =
-            |&row: &u32| model.problem.constraints[row as usize - model.system.definitions()].expr;
+        let constraint = |&row: &u32| model.written(row);
         // An equation whose condition is false is zero on the whole box.
         let others = model.square.equations.iter().filter(|row| !block.equations.contains(row));
         let mut evaluator = Evaluator::new(&model.problem.graph, others.clone().map(constraint));

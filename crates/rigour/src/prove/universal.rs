@@ -7,7 +7,7 @@ use boxwood_model::{Constraint, Demand, Evaluator, Expr, Problem, Relation};
 use boxwood_numeric::Meter;
 use boxwood_tuning::quantifier::{PIECES, THIN};
 
-use crate::region::inside;
+use crate::region::{halved, inside, monotone_end};
 
 /// One constraint of a body.
 pub struct Quantified {
@@ -59,14 +59,9 @@ impl Quantified {
                 self.slopes.iter().filter(|_| is_smooth && relation != Relation::Equal)
             {
                 let (slope, x) = (whole.value(slope), piece[j]);
-                let end = if slope.lo() >= 0.0 {
-                    x.hi()
-                } else if slope.hi() <= 0.0 {
-                    x.lo()
-                } else {
-                    f64::NAN
-                };
-                if end.is_finite() && !x.is_point() {
+                if let Some(end) = monotone_end(slope, [x.hi(), x.lo()])
+                    && !x.is_point()
+                {
                     (piece[j], is_moved) = (Interval::point(end), true);
                 }
             }
@@ -106,12 +101,7 @@ impl Quantified {
             let halves = match open.max_by(|a, b| share(a).total_cmp(&share(b))) {
                 _ if !may_hold && hope <= 0.0 => continue,
                 _ if is_moved => vec![piece],
-                Some(j) => [
-                    Interval::new(piece[j].lo(), piece[j].mid()),
-                    Interval::new(piece[j].mid(), piece[j].hi()),
-                ]
-                .map(|half| [&piece[..j], &[half], &piece[j + 1..]].concat())
-                .into(),
+                Some(j) => halved(&piece, j).into(),
                 None => return None,
             };
             (pieces.len() < PIECES[usize::from(may_hold) + usize::from(may_hold && is_thin)]

@@ -110,8 +110,7 @@ impl Cases {
         snapshot.pending.iter_mut().for_each(|own| own.hints.clear());
         if self.has_more(search) {
             let bounds = model.domain[..model.variables()].to_vec();
-            let whole =
-                PendingBox { bounds, hints: Vec::new(), lower: f64::NEG_INFINITY, depth: 0 };
+            let whole = PendingBox::new(bounds);
             snapshot.pending = self.start.clone().unwrap_or_else(|| vec![whole]);
         }
         snapshot

@@ -98,8 +98,7 @@ impl Team {
     pub fn go_outward(&mut self, ledger: &mut Ledger, whole: bool) {
         self.pool.go_outward();
         let bounds = ledger.model().domain[..ledger.model().variables()].to_vec();
-        let pending =
-            vec![PendingBox { bounds, hints: Vec::new(), lower: f64::NEG_INFINITY, depth: 0 }];
+        let pending = vec![PendingBox::new(bounds)];
         let proved = ledger.read(|found, _| {
             found.iter().filter(|own| own.proof == Proof::Unique).cloned().collect()
         });

@@ -97,6 +97,16 @@ macro_rules! entry_points {
     };
 }
 
+/// Implements operators by the `methods!` of the back end that calls it.
+macro_rules! operators {
+    ($($type:ident $trait:ident $name:ident $operands:tt = $lane:expr;)*) => {$(
+        impl $trait for $type {
+            type Output = Self;
+            methods! { $name $operands -> Self = $lane; }
+        }
+    )*};
+}
+
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]

@@ -7,7 +7,7 @@ use std::arch::aarch64::*;
 use std::mem::transmute;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
-use super::pairs::{each, methods, operators};
+use super::pairs::{each, methods};
 use crate::lanes::{Floats, LANES, LaneMask};
 
 entry_points!(Neon, ".text.boxwood_neon", ["neon"]);

@@ -25,13 +25,4 @@ macro_rules! methods {
     )*};
 }
 
-macro_rules! operators {
-    ($($type:ident $trait:ident $name:ident $operands:tt = $register:expr;)*) => {$(
-        impl $trait for $type {
-            type Output = Self;
-            methods! { $name $operands -> Self = $register; }
-        }
-    )*};
-}
-
-pub(super) use {each, methods, operators};
+pub(super) use {each, methods};

@@ -32,15 +32,6 @@ macro_rules! methods {
     )*};
 }
 
-macro_rules! operators {
-    ($($type:ident $trait:ident $name:ident $operands:tt = $lane:expr;)*) => {$(
-        impl $trait for $type {
-            type Output = Self;
-            methods! { $name $operands -> Self = $lane; }
-        }
-    )*};
-}
-
 operators! {
     Portable Add add(x, y) = x + y;
     Portable Sub sub(x, y) = x - y;

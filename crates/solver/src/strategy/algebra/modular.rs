@@ -1,5 +1,6 @@
 //! An ideal's members modulo a prime, which tell cheaply whether S-polynomials reduce to zero.
 
+use boxwood_numeric::random;
 use std::collections::BinaryHeap;
 
 use boxwood_model::algebra::{Ideal, Integer, Monomial, Work};
@@ -89,9 +90,7 @@ impl Shadow {
     ) -> Option<bool> {
         let (mut order, mut cost) = (BinaryHeap::new(), 0);
         for &(lead, [a, b]) in pairs {
-            self.seed =
-                self.seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-            let times = 1 + (self.seed >> 34);
+            let times = 1 + (random::bits(&mut self.seed) >> 34);
             cost += self.add(ideal, (a, lead), times, &mut order)
                 + self.add(ideal, (b, lead), PRIME - times, &mut order);
         }

@@ -117,11 +117,7 @@ impl Diver {
     ) -> Vec<Interval> {
         self.freedom = self.freedom.clamp(-2.0, 2.0);
         let (system, mut bounds) = (&cx.model().system, whole.to_vec());
-        let mut random = || {
-            self.seed =
-                self.seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-            (self.seed >> 11) as f64 / (1u64 << 53) as f64
-        };
+        let mut random = || boxwood_numeric::random::share(&mut self.seed);
         let integers = || (0..best.len()).filter(|&slot| cx.model().is_integer(slot));
         let mut is_free = vec![false; whole.len()];
         let chances = [0.15 * (1.0 + self.freedom), 1.0 + 0.5 * self.freedom.min(0.0)];
